@@ -85,9 +85,13 @@ func newRecipe(d *spec.Design, sources []Source, opts BuildOptions) *recipe {
 	r.verilate = []string{
 		"--cc", "--exe", "--Mdir", "obj", "-o", "sim", "--prefix", "Vcore", "--top-module", d.Name + "_top",
 		"--assert", "--x-initial", "unique", "--x-assign", "fast", "--timescale", "1ps/1ps",
-		"-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style", "--output-split", "0", "harness.cpp",
+		"-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style", "harness.cpp",
+		// Each file costs a second of headers. A split of 0 would give every constant its own.
+		"--output-split", "1000000000", "--output-split-cfuncs", "0",
 	}
-	r.make = []string{"-C", "obj", "-f", "Vcore.mk", "OPT_FAST=-O2", "OPT_GLOBAL=-O1", "OPT_SLOW=-O0"}
+	r.make = []string{
+		"-C", "obj", "-f", "Vcore.mk", "OPT_FAST=-O2", "OPT_GLOBAL=-O1", "OPT_SLOW=-O0", "VM_PARALLEL_BUILDS=1",
+	}
 	if opts.Quick {
 		r.make[4] = "OPT_FAST=-O0"
 	}
@@ -145,8 +149,9 @@ func (r *recipe) build(ctx context.Context, to string) error {
 	}
 	library := newLibrary(digest(r.version, r.runtimeID), filepath.Join(dir, "obj"))
 	library.fetch()
-	jobs := "-j" + strconv.Itoa(runtime.NumCPU())
-	if _, err := tool.Output(ctx, dir, "make", append([]string{jobs}, r.make...)...); err != nil {
+	// A compiler that is killed leaves its temporary files, so they go in the folder too.
+	args := append([]string{"-j" + strconv.Itoa(runtime.NumCPU()), "TMPDIR=" + dir}, r.make...)
+	if _, err := tool.Output(ctx, dir, "make", args...); err != nil {
 		return fmt.Errorf("the simulator does not compile; it needs a C++ compiler, and space in %s: %w",
 			filepath.Dir(dir), err)
 	}
