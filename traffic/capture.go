@@ -12,9 +12,13 @@ import (
 	"time"
 )
 
-// maxCaptureRecord bounds the bytes held for one record, whatever its length fields say. It is
-// twice the largest packet that Linux builds with BIG TCP.
-const maxCaptureRecord = 1 << 20
+// Limits on a capture. Its size has none. The last two end a file, such as a gzip bomb, that goes
+// on and on without a frame.
+const (
+	maxCaptureRecord = 1 << 20  // bytes; twice the largest packet that Linux builds with BIG TCP
+	maxSkippedRun    = 100_000  // records in a row
+	maxFramelessRun  = 64 << 20 // bytes from the end of one frame's record to the end of the next
+)
 
 // A Record is one entry of a capture file.
 type Record struct {
@@ -22,28 +26,31 @@ type Record struct {
 	Time    time.Time // as the file has it, in UTC; it may run backwards
 	Frame   []byte    // an Ethernet frame without FCS; the caller owns it
 	Skipped string    // if not empty, why this record gives no frame
-	Note    string    // what was changed to make the frame, if anything
+	Note    string    // what was changed or passed over to make the frame, if anything
 }
 
 // A CaptureReader streams the records of a capture file as Ethernet frames.
 //
 // It holds one record at a time, of at most 1 MiB. A longer one is reported as skipped, or as an
-// error where nothing in the file confirms its length.
+// error where nothing in the file confirms its length. Over 100,000 skipped records in a row, or
+// 64 MiB without a frame, are an error.
 type CaptureReader struct {
 	name    string
 	file    io.Closer
 	gzipped bool
 	format  captureFormat
 	count   int   // records returned so far
+	framed  int   // the number of the last one that gave a frame
+	limit   int64 // the offset by which another must have
 	err     error // what ended the file
 }
 
 // A captureFormat takes one kind of file apart.
 type captureFormat interface {
-	// next returns io.EOF only at a clean end.
-	next() (capturedPacket, error)
-	// offset is where the header, record or block that was read last begins.
-	offset() int64
+	// next returns io.EOF only at a clean end, and errFrameless rather than read past limit.
+	next(limit int64) (capturedPacket, error)
+	// extent is where the header, record or block that was read last begins and ends.
+	extent() (start, end int64)
 }
 
 // A capturedPacket is a record as the file has it.
@@ -53,7 +60,7 @@ type capturedPacket struct {
 	data     []byte
 	wireSize int64 // length before any snap length cut it, FCS included
 	fcsSize  int   // bytes of FCS that the file declares
-	note     string
+	notes    []string
 	skipped  string
 }
 
@@ -61,6 +68,8 @@ type capturedPacket struct {
 type captureDamage string
 
 func (d captureDamage) Error() string { return string(d) }
+
+var errFrameless = captureDamagef("over the limit of %d MiB would go by without a frame", maxFramelessRun>>20)
 
 func captureDamagef(format string, args ...any) error {
 	return captureDamage(fmt.Sprintf(format, args...))
@@ -85,7 +94,7 @@ func OpenCapture(path string) (*CaptureReader, error) {
 
 func newCaptureReader(name string, file io.ReadCloser) (*CaptureReader, error) {
 	const bufferSize, magicSize = 64 << 10, 4
-	r := &CaptureReader{name: name, file: file}
+	r := &CaptureReader{name: name, file: file, limit: maxFramelessRun}
 	in := bufio.NewReaderSize(file, bufferSize)
 	magic, err := in.Peek(magicSize)
 	if bytes.HasPrefix(magic, []byte("\x1f\x8b")) {
@@ -140,22 +149,30 @@ func (r *CaptureReader) Next() (Record, error) {
 	if r.err != nil {
 		return Record{}, r.err
 	}
-	packet, err := r.format.next()
-	if err != nil {
-		r.err = err
-		if err != io.EOF {
-			place := fmt.Sprintf("record %d at byte %d%s", r.count+1, r.format.offset(), r.offsetUnit())
-			r.err = r.explain(place, err)
-		}
+	packet, err := r.format.next(r.limit)
+	start, end := r.format.extent()
+	place := func() string { return fmt.Sprintf("record %d at byte %d%s", r.count+1, start, r.offsetUnit()) }
+	if r.err = err; err == io.EOF {
+		return Record{}, err
+	} else if err != nil {
+		r.err = r.explain(place(), err)
 		return Record{}, r.err
 	}
-	r.count++
-	record := Record{Number: r.count, Time: packet.time, Skipped: packet.skipped}
+	record := Record{Number: r.count + 1, Time: packet.time, Skipped: packet.skipped}
 	if record.Skipped == "" {
 		if record.Frame, record.Note, err = linkFrame(packet); err != nil {
 			record.Skipped = err.Error()
 		}
 	}
+	if record.Skipped == "" {
+		r.framed, r.limit = record.Number, end+maxFramelessRun
+	} else if record.Number-r.framed > maxSkippedRun {
+		r.err = fmt.Errorf("%s: %s: over the limit of %d records in a row give no frame (%s); "+
+			"keep the others with `tshark -r IN -Y 'eth or ip or ipv6' -w OUT`",
+			r.name, place(), maxSkippedRun, record.Skipped)
+		return Record{}, r.err
+	}
+	r.count++
 	return record, nil
 }
 

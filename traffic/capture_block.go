@@ -24,9 +24,12 @@ type pcapngBlocks struct {
 	left  int64            // unread bytes of its body
 }
 
-// open starts the next block and returns its type, or io.EOF at a clean end.
-func (b *pcapngBlocks) open() (uint32, error) {
-	b.start += int64(b.size)
+func (b *pcapngBlocks) end() int64 { return b.start + int64(b.size) }
+
+// open starts the next block and returns its type, or io.EOF at a clean end. The block may not
+// reach past limit.
+func (b *pcapngBlocks) open(limit int64) (uint32, error) {
+	b.start = b.end()
 	header, err := peekCaptureHeader(b.in, pcapngFramingSize)
 	if err != nil {
 		return 0, err
@@ -45,6 +48,9 @@ func (b *pcapngBlocks) open() (uint32, error) {
 	b.size = b.order.Uint32(header[4:])
 	if b.size < pcapngFramingSize || b.size%4 != 0 {
 		return 0, captureDamagef("a block cannot be %d bytes long", b.size)
+	}
+	if b.end() > limit {
+		return 0, errFrameless
 	}
 	b.left = int64(b.size) - pcapngFramingSize
 	_, err = b.in.Discard(8)

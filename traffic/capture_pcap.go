@@ -67,9 +67,9 @@ func newPcapFormat(in *bufio.Reader) (*pcapFormat, error) {
 	return f, nil
 }
 
-func (f *pcapFormat) offset() int64 { return f.start }
+func (f *pcapFormat) extent() (start, end int64) { return f.start, f.end }
 
-func (f *pcapFormat) next() (capturedPacket, error) {
+func (f *pcapFormat) next(limit int64) (capturedPacket, error) {
 	f.start = f.end
 	header, err := peekCaptureHeader(f.in, pcapRecordHeaderSize)
 	if err != nil {
@@ -79,12 +79,16 @@ func (f *pcapFormat) next() (capturedPacket, error) {
 	fraction := f.order.Uint32(header[4:])
 	size, wireSize := f.order.Uint32(header[8:]), f.order.Uint32(header[12:])
 	switch {
+	case size == 0 && pcapByteOrder(header) != nil:
+		err = captureDamagef("another pcap file starts here (`mergecap -a -w OUT IN...` joins files, and cat does not)")
 	case size > maxCaptureRecord:
 		err = captureDamagef("a captured length of %d bytes is over the limit of %d", size, maxCaptureRecord)
 	case size > wireSize:
 		err = captureDamagef("it claims %d bytes captured of a packet of %d", size, wireSize)
 	case fraction > f.perSecond: // Writers that round can reach a whole second.
 		err = captureDamagef("its time has a fraction of %d/%d of a second", fraction, f.perSecond)
+	case f.start+pcapRecordHeaderSize+int64(size) > limit:
+		err = errFrameless
 	}
 	if err != nil {
 		return capturedPacket{}, err

@@ -59,15 +59,15 @@ type captureInterface struct {
 
 func newPcapngFormat(in *bufio.Reader) (*pcapngFormat, error) {
 	f := &pcapngFormat{blocks: pcapngBlocks{in: in}, lastTime: time.Unix(0, 0).UTC()}
-	_, err := f.readBlock() // The magic number has shown it to be a section header.
+	_, err := f.readBlock(maxFramelessRun) // The magic number has shown it to be a section header.
 	return f, err
 }
 
-func (f *pcapngFormat) offset() int64 { return f.blocks.start }
+func (f *pcapngFormat) extent() (start, end int64) { return f.blocks.start, f.blocks.end() }
 
-func (f *pcapngFormat) next() (capturedPacket, error) {
+func (f *pcapngFormat) next(limit int64) (capturedPacket, error) {
 	for {
-		packet, err := f.readBlock()
+		packet, err := f.readBlock(limit)
 		if err != nil {
 			return capturedPacket{}, err
 		}
@@ -79,8 +79,8 @@ func (f *pcapngFormat) next() (capturedPacket, error) {
 }
 
 // readBlock returns no packet for a block that only describes the capture.
-func (f *pcapngFormat) readBlock() (packet *capturedPacket, err error) {
-	kind, err := f.blocks.open()
+func (f *pcapngFormat) readBlock(limit int64) (packet *capturedPacket, err error) {
+	kind, err := f.blocks.open(limit)
 	if err != nil {
 		return nil, err
 	}
@@ -218,6 +218,12 @@ func (f *pcapngFormat) readTimedPacket(kind uint32) (*capturedPacket, error) {
 		if size := int(order.Uint32(flags) >> 5 & 0xf); size != 0 {
 			packet.fcsSize = size
 		}
+		if faults := order.Uint32(flags) >> 24; faults != 0 {
+			packet.notes = append(packet.notes, fmt.Sprintf("taken as good, though the capture flags link errors %#02x", faults))
+		}
+	}
+	if id > 0 {
+		packet.notes = append(packet.notes, fmt.Sprint("from interface ", id))
 	}
 	packet.time, err = c.time(uint64(order.Uint32(fields[4:]))<<32 | uint64(order.Uint32(fields[8:])))
 	return packet, err
@@ -242,7 +248,7 @@ func (f *pcapngFormat) readSimplePacket() (*capturedPacket, error) {
 		return nil, err
 	}
 	packet.time = f.lastTime
-	packet.note = "the record has no time, so the last one is repeated"
+	packet.notes = append(packet.notes, "the record has no time, so the last one is repeated")
 	return packet, nil
 }
 
@@ -251,8 +257,8 @@ func (f *pcapngFormat) readData(c captureInterface, size, wireSize int64) (*capt
 	packet := &capturedPacket{link: c.link, wireSize: wireSize, fcsSize: c.fcsSize}
 	if size > wireSize { // The block's own length vouches for the captured one.
 		packet.wireSize = size
-		packet.note = fmt.Sprintf("kept all %d captured bytes, though the wire length is given as %d",
-			size, wireSize)
+		packet.notes = []string{fmt.Sprintf("kept all %d captured bytes, though the wire length is given as %d",
+			size, wireSize)}
 	}
 	if size > maxCaptureRecord {
 		packet.skipped = linkTooLong(size).Error()

@@ -47,7 +47,7 @@ func TestCapturePcapngInterfacesAndSections(t *testing.T) {
 			Record{Time: time.Unix(0, 5e3), Frame: frame},
 			Record{Time: time.Unix(0, 6e3), Skipped: "link type 105"},
 			Record{Time: time.Unix(0, 5), Frame: made, Note: "raw IP"},
-			Record{Time: time.Unix(0, 7e3), Frame: frame})
+			Record{Time: time.Unix(0, 7e3), Frame: frame, Note: "from interface 1"})
 	}
 }
 
@@ -65,16 +65,16 @@ func TestCapturePcapngBlockTypes(t *testing.T) {
 			b.block(6, b.words(0, 0, 0, 41, 61), frame[:41]),
 			b.block(6, b.words(1, 0, 0, 61, 0), frame),
 			b.packet(1, 0, captureBytes(maxCaptureRecord+1)),
-			b.packet(1, 0, frame)),
+			b.packet(0, 0, frame, b.option(2, b.words(1<<24)...))),
 
 			Record{Frame: frame[:21], Note: "no time"},
-			Record{Time: then, Frame: frame},
+			Record{Time: then, Frame: frame, Note: "from interface 1"},
 			Record{Time: then, Frame: filled, Note: "the last one is repeated; filled the last 20 bytes"},
 			Record{Time: then, Skipped: "block of type 0xbad"},
 			Record{Frame: filled, Note: "filled the last 20 bytes"},
 			Record{Frame: frame, Note: "kept all 61 captured bytes"},
 			Record{Skipped: "1048577 bytes is over the limit"},
-			Record{Frame: frame})
+			Record{Frame: frame, Note: "flags link errors 0x01"})
 	})
 }
 
@@ -89,7 +89,7 @@ func TestCapturePcapngDeclaredFCS(t *testing.T) {
 
 			Record{Frame: data[:60], Note: "declared 4-byte FCS"},
 			Record{Frame: data[:60], Note: "declared 4-byte FCS"},
-			Record{Frame: data},
+			Record{Frame: data, Note: "from interface 2"},
 			Record{Frame: data[:60], Note: "declared 4-byte FCS"},
 			Record{Frame: data[:62], Note: "declared 2-byte FCS"},
 			Record{Frame: data[:60], Note: "declared 4-byte FCS"})

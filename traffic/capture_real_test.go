@@ -4,25 +4,20 @@ import (
 	"crypto/md5"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"pcsq/internal/testenv"
 )
 
 // realCaptures lists the captures made by other tools that may lie beside the project.
-func realCaptures(t *testing.T) []string {
-	const dir = "../../shared/captures"
-	paths, _ := filepath.Glob(dir + "/*.pcap*") // The pattern is well formed.
-	if len(paths) == 0 {
-		t.Skipf("no captures in %s", dir)
-	}
-	return paths
-}
+func realCaptures(t *testing.T) []string { return testenv.SharedFiles(t, "captures", "*.pcap*") }
 
 func readCaptureFile(t *testing.T, path string) []Record {
 	t.Helper()
@@ -38,26 +33,13 @@ func readCaptureFile(t *testing.T, path string) []Record {
 	return records
 }
 
-func runCaptureTool(t *testing.T, tool string, args ...string) string {
-	t.Helper()
-	if _, err := exec.LookPath(tool); err != nil {
-		t.Skipf("%s is not installed", tool)
-	}
-	var complaints strings.Builder
-	cmd := exec.Command(tool, args...)
-	cmd.Stderr = &complaints
-	out, err := cmd.Output()
-	if err != nil {
-		t.Fatalf("%s: %v\n%s", cmd, err, &complaints)
-	}
-	return string(out)
-}
+var interfaceNote = regexp.MustCompile(`^from interface \d+$`)
 
 // compareCaptureWithTshark checks each record's time, length and, for Ethernet, content against
 // tshark's reading of a file in which no frame has an FCS.
 func compareCaptureWithTshark(t *testing.T, path string, records []Record) {
 	t.Helper()
-	out := runCaptureTool(t, "tshark", "-n", "-r", path, "-o", "frame.generate_md5_hash:TRUE", "-T", "fields",
+	out := testenv.Output(t, "", "tshark", "-n", "-r", path, "-o", "frame.generate_md5_hash:TRUE", "-T", "fields",
 		"-e", "frame.time_epoch", "-e", "frame.len", "-e", "frame.cap_len", "-e", "frame.md5_hash",
 		"-e", "frame.protocols")
 	lines := strings.Split(strings.TrimSpace(out), "\n")
@@ -80,7 +62,7 @@ func compareCaptureWithTshark(t *testing.T, path string, records []Record) {
 		} else if link == "eth" && fmt.Sprintf("%x", md5.Sum(r.Frame[:size])) != hash {
 			t.Errorf("record %d: the bytes differ from tshark's", i+1)
 		}
-		if changed := link != "eth" || size < wireSize; changed != (r.Note != "") {
+		if changed := link != "eth" || size < wireSize; changed != (interfaceNote.ReplaceAllString(r.Note, "") != "") {
 			t.Errorf("record %d: %d of %d bytes of %s, but note %q", i+1, size, wireSize, link, r.Note)
 		}
 	}
@@ -98,7 +80,7 @@ func TestRealCapturesAgreeWithTshark(t *testing.T) {
 	}
 	// tshark is slow to start, so it reads the files as one.
 	merged := filepath.Join(t.TempDir(), "merged.pcapng")
-	runCaptureTool(t, "mergecap", append([]string{"-a", "-F", "pcapng", "-w", merged}, paths...)...)
+	testenv.Run(t, "", "mergecap", append([]string{"-a", "-F", "pcapng", "-w", merged}, paths...)...)
 	compareCaptureWithTshark(t, merged, all)
 	compareCaptureWithTshark(t, merged, readCaptureFile(t, merged))
 }
@@ -121,7 +103,7 @@ func TestRealCaptureCutShortIsMendedByEditcap(t *testing.T) {
 	if err := os.WriteFile(cut, file, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	runCaptureTool(t, "editcap", "-r", cut, mended, selection)
+	testenv.Run(t, "", "editcap", "-r", cut, mended, selection)
 	if diff := cmp.Diff(kept, readCaptureFile(t, mended)); diff != "" {
 		t.Errorf("records (-before the cut +mended):\n%s", diff)
 	}

@@ -3,6 +3,7 @@ package traffic
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -99,13 +100,15 @@ func TestCaptureErrorsNamePlaceAndCure(t *testing.T) {
 		"pcap no data":  {pcap(b.words(0, 0, 60, 60)...), 1, []string{"cut short in " + inPcap, keep}},
 		"pcap huge":     {pcap(b.words(0, 0, 1<<31, 1<<31)...), 1, []string{inPcap, "limit of 1048576", keep}},
 		"pcap lengths":  {pcap(b.snappedRecord(frame, 59)...), 1, []string{inPcap, "60 bytes captured"}},
+		"pcap joined":   {pcap(pcap()...), 1, []string{inPcap, "another pcap file", "mergecap"}},
 		"pcap fraction": {pcap(b.record(0, 5e6, frame)...), 1, []string{inPcap, "5000000/1000000"}},
 
 		"ng byte order":  {patched(ng(), 8, 1), 0, []string{"file header", "byte-order mark"}},
 		"ng version":     {patched(ng(), 12, 3), 0, []string{"version 2"}},
 		"ng short block": {ng(b.words(6, 8, 8)...), 1, []string{inNg, "cannot be 8 bytes", keep}},
 		"ng odd block":   {ng(b.words(6, 13, 13)...), 1, []string{inNg, "cannot be 13 bytes"}},
-		"ng huge block":  {ng(b.words(4, 1<<32-4, 0)...), 1, []string{"cut short in " + inNg}},
+		"ng huge block":  {ng(b.words(4, 1<<32-4, 0)...), 1, []string{inNg, "limit of 64 MiB"}},
+		"ng cut block":   {ng(b.words(4, 1<<20, 0)...), 1, []string{"cut short in " + inNg}},
 		"ng trailer":     {patched(ng(), -4, 4), 0, []string{"record 1 at byte 48", "92 at its start and 88"}},
 		"ng overrun":     {ng(b.block(6, b.words(0, 0, 0, 64, 64), frame)...), 1, []string{inNg, "overruns"}},
 		"ng option":      {ng(b.packet(0, 0, frame, b.halves(1, 99))...), 1, []string{inNg, "overruns"}},
@@ -213,8 +216,32 @@ func TestCaptureMemoryDoesNotGrow(t *testing.T) {
 	}
 }
 
+// An endless file without frames is refused, and a frame starts the count again.
+func TestCaptureWithoutFramesEnds(t *testing.T) {
+	b, frame, large := captureLE, captureBytes(60), captureBytes(maxCaptureRecord)
+	empty, names := b.record(0, 0, nil), b.block(4, large)
+	for name, c := range map[string]struct {
+		start, piece []byte
+		records      int
+		says         string
+	}{
+		"zeros":  {b.microPcap(1, bytes.Repeat(empty, 100_000), b.record(0, 0, frame)), empty, 200_001, "100000 records in a row give no frame (no byte"},
+		"radio":  {b.microPcap(127), b.record(0, 0, large), 63, "64 MiB"},
+		"blocks": {b.section(b.iface(1), names, names, b.packet(0, 0, frame)), names, 1, fmt.Sprint("at byte ", 140+65*len(names), ": over")},
+	} {
+		r, err := newCaptureReader(name, io.NopCloser(io.MultiReader(bytes.NewReader(c.start), &captureLoop{piece: c.piece})))
+		records := -1
+		for ; err == nil && records <= c.records; records++ {
+			_, err = r.Next()
+		}
+		if wantCaptureError(t, err, c.says); records != c.records {
+			t.Errorf("%s: %d records before the error, want %d", name, records, c.records)
+		}
+	}
+}
+
 func TestCaptureLengthsCannotForceAllocation(t *testing.T) {
-	const huge = 1 << 28
+	const huge = 1 << 25
 	b := captureLE
 	for name, file := range map[string][]byte{
 		"pcap captured": b.microPcap(1, b.words(0, 0, huge, huge)),

@@ -30,10 +30,7 @@ func linkFrame(p capturedPacket) (frame []byte, note string, err error) {
 			p.wireSize, p.fcsSize)
 	}
 
-	var notes []string
-	if p.note != "" {
-		notes = append(notes, p.note)
-	}
+	notes := p.notes
 	checkable := !adapted && int64(len(p.data)) == p.wireSize
 	switch goodFCS := checkable && linkEndsInFCS(p.data); {
 	case p.fcsSize == linkFCSSize && checkable && !goodFCS:

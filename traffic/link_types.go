@@ -30,16 +30,9 @@ const (
 const (
 	linkMaxLength    = 1500 // up to here the field is a length
 	linkMinEtherType = 0x0600
-	linkEtherTypeIP4 = 0x0800
-	linkEtherTypeIP6 = 0x86dd
 )
 
-// Locally administered addresses stand in for those that a capture does not have.
-var (
-	linkMadeUpSource      = [6]byte{2, 0, 0, 0, 0, 1}
-	linkMadeUpDestination = [6]byte{2, 0, 0, 0, 0, 2}
-	linkBroadcast         = [6]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
-)
+var linkBroadcast = [6]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
 
 // A linkAdapter puts an Ethernet header in the place of another link's.
 type linkAdapter struct {
@@ -97,12 +90,12 @@ func (a linkAdapter) frame(data []byte, missing int) ([]byte, error) {
 }
 
 func linkFromIP(p linkPacket) (linkHeader, error) {
-	h := linkHeader{destination: linkMadeUpDestination, source: linkMadeUpSource}
+	h := linkHeader{destination: destinationMAC, source: sourceMAC}
 	switch version := p.payload[0] >> 4; version {
 	case 4:
-		h.etherType = linkEtherTypeIP4
+		h.etherType = typeIPv4
 	case 6:
-		h.etherType = linkEtherTypeIP6
+		h.etherType = typeIPv6
 	default:
 		return h, fmt.Errorf("its IP version is %d, not 4 or 6", version)
 	}
@@ -154,7 +147,7 @@ func (c linkCookedFields) header(payloadSize int) (linkHeader, error) {
 		frameRelay, radiotap, netlink = 770, 803, 824 // devices whose protocol is no EtherType
 		novell, llc                   = 1, 4          // protocols that had a length in its place
 	)
-	h := linkHeader{linkMadeUpDestination, linkMadeUpSource, c.protocol}
+	h := linkHeader{destinationMAC, sourceMAC, c.protocol}
 	if c.packetType == broadcast {
 		h.destination = linkBroadcast
 	}

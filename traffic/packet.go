@@ -53,10 +53,12 @@ const (
 	udpDiscard = 9
 )
 
+// Local and documentation addresses stand in for those that a packet or a capture does not have.
 var (
-	macs       = []byte{2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1}
-	sourceIPv4 = netip.MustParseAddr("192.0.2.1")
-	sourceIPv6 = netip.MustParseAddr("2001:db8::1")
+	sourceMAC      = [6]byte{2, 0, 0, 0, 0, 1}
+	destinationMAC = [6]byte{2, 0, 0, 0, 0, 2}
+	sourceIPv4     = netip.MustParseAddr("192.0.2.1")
+	sourceIPv6     = netip.MustParseAddr("2001:db8::1")
 )
 
 // Frame returns the packet as an Ethernet frame.
@@ -65,7 +67,7 @@ func (p *Packet) Frame() []byte { return p.Append(make([]byte, 0, max(p.Length, 
 // Append adds the packet's frame to b.
 func (p *Packet) Append(b []byte) []byte {
 	be, end := binary.BigEndian, len(b)+p.Length
-	b = append(b, macs...)
+	b = append(append(b, destinationMAC[:]...), sourceMAC[:]...)
 	for _, v := range p.VLANs {
 		tpid := uint16(0x8100)
 		if v.Service {

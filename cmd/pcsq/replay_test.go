@@ -57,7 +57,7 @@ func writeCapture(t *testing.T, records ...traffic.Record) string {
 
 // Frames without a local SID pass byte for byte.
 func TestEveryPublicCaptureReplays(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "captures"), "*.pcap*"))
+	paths := testenv.SharedFiles(t, "captures", "*.pcap*")
 	if len(paths) < 20 {
 		t.Fatalf("found only %q", paths)
 	}
@@ -151,10 +151,8 @@ func TestTsharkDecodesOurFrames(t *testing.T) {
 	}
 	tshark := func(file string, args ...string) (lines []string) {
 		args = append([]string{"-r", file, "-o", "udp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE"}, args...)
-		for line := range strings.Lines(testenv.Run(t, dir, "tshark", args...)) {
-			if !strings.HasPrefix(line, "Running as user") {
-				lines = append(lines, strings.TrimSpace(line))
-			}
+		for line := range strings.Lines(testenv.Output(t, dir, "tshark", args...)) {
+			lines = append(lines, strings.TrimSpace(line))
 		}
 		slices.Sort(lines)
 		return lines

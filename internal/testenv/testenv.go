@@ -2,6 +2,7 @@
 package testenv
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"pcsq/internal/tool"
 	"pcsq/spec"
 )
 
@@ -65,6 +67,20 @@ func Shared(t testing.TB, path string) string {
 	return path
 }
 
+// SharedFiles returns the files of a [Shared] folder whose names match a pattern.
+func SharedFiles(t testing.TB, folder, pattern string) []string {
+	t.Helper()
+	dir := Shared(t, folder)
+	paths, err := fs.Glob(os.DirFS(dir), pattern) // The folder's own name may look like a pattern.
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("%s has no %s (%v)", dir, pattern, err)
+	}
+	for i, name := range paths {
+		paths[i] = filepath.Join(dir, name)
+	}
+	return paths
+}
+
 // Run runs a program in a folder and returns what it printed; the test fails if the program does.
 func Run(t testing.TB, dir, program string, args ...string) string {
 	t.Helper()
@@ -76,6 +92,17 @@ func Run(t testing.TB, dir, program string, args ...string) string {
 		t.Fatalf("%s: %v\n%s", program, err, out)
 	}
 	return string(out)
+}
+
+// Output is Run, but returns the standard output alone.
+func Output(t testing.TB, dir, program string, args ...string) string {
+	t.Helper()
+	Need(t, program)
+	out, err := tool.Output(t.Context(), dir, program, args...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return out
 }
 
 // Covering is a set of designs that has each value of N, T, rate, width and port count that the
