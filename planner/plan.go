@@ -6,13 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"net/netip"
-	"os"
 	"strings"
 
 	"pcsq/internal/safefile"
-	"pcsq/internal/table"
+	"pcsq/internal/textfile"
 )
 
 const (
@@ -143,20 +141,9 @@ func encodeList[T any](w io.Writer, key string, list []T) error {
 // ReadPlan reads what [Plan.Write] wrote. It does not judge the plan; [Check] does.
 func ReadPlan(path string) (*Plan, error) {
 	const cure = "`pcsq plan -o FILE` writes one"
-	f, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: no such plan; %s", path, cure)
-	} else if err != nil {
-		return nil, fmt.Errorf("%w; name a plan that you may read", err)
-	}
-	defer func() { _ = f.Close() }() // Nothing was written.
-	data, err := io.ReadAll(io.LimitReader(f, maxPlanSize+1))
+	text, err := textfile.Kind{Name: "plan", Cure: cure, Limit: maxPlanSize}.Text(path)
 	if err != nil {
-		return nil, fmt.Errorf("%w; name a plan", err)
-	}
-	text, err := table.Decode(data)
-	if err != nil || len(data) > maxPlanSize {
-		return nil, fmt.Errorf("%s: not a plan, which is text of up to 1 GiB; %s", path, cure)
+		return nil, err
 	}
 	var p Plan
 	err = json.Unmarshal([]byte(text), &p)

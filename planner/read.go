@@ -15,12 +15,9 @@ func ReadLinks(path string) ([]Link, error) {
 		Optional: []string{"q_num", "t_proc", "port"},
 	}
 	return readRows(path, columns, false, func(r *table.Row) Link {
-		l := Link{Place: r.Place(), Rate: r.Scaled("rate", 1e9), PropNS: r.Scaled("t_prop", 1)}
+		l := Link{Place: r.Place(), Rate: r.Rate("rate"), PropNS: r.Time("t_prop")}
 		l.From, l.To = readEnds(r)
-		l.Queues = int(optional(r, "q_num", 0))
-		if r.Has("t_proc") {
-			l.ProcNS = r.Scaled("t_proc", 1)
-		}
+		l.Queues, l.ProcNS = int(optional(r, r.Int, "q_num", 0)), optional(r, r.Time, "t_proc", 0)
 		if r.Has("port") {
 			l.Port = new(int(r.Int("port")))
 		}
@@ -38,15 +35,12 @@ func ReadFlows(path string) ([]Flow, error) {
 	return readRows(path, columns, true, func(r *table.Row) Flow {
 		f := Flow{
 			Place: r.Place(), Stream: r.Int("stream"), Src: readNode(r, "src"), Dst: readNode(r, "dst"),
-			Size: int(r.Int("size")), PeriodNS: optional(r, "period", 0), DeadlineNS: r.Int("deadline"),
-			JitterNS: optional(r, "jitter", 0), Burst: int(optional(r, "burst", 1)), Share: int(optional(r, "share", 0)),
-			Untimed: r.Has("timed") && !r.Bool("timed"),
+			Size: int(r.Bytes("size")), PeriodNS: optional(r, r.Time, "period", 0), DeadlineNS: r.Time("deadline"),
+			JitterNS: optional(r, r.Time, "jitter", 0), Burst: int(optional(r, r.Int, "burst", 1)), Share: int(optional(r, r.Int, "share", 0)),
+			Rate: optional(r, r.Rate, "rate", 0), Untimed: r.Has("timed") && !r.Bool("timed"),
 		}
 		if r.Has("jitter") && f.JitterNS == 0 {
 			f.JitterNS = 1 // A limit of 0 is one that no plan meets, not the lack of one.
-		}
-		if r.Has("rate") {
-			f.Rate = r.Scaled("rate", 1e9)
 		}
 		return f
 	})
@@ -56,10 +50,10 @@ func ReadFlows(path string) ([]Flow, error) {
 func ReadMeasured(path string) ([]Measurement, error) {
 	columns := table.Columns{Required: []string{"link", "tx_map", "link_delay_ns"}, Optional: []string{"phase_ns"}}
 	return readRows(path, columns, false, func(r *table.Row) Measurement {
-		m := Measurement{Place: r.Place(), TxMap: int(r.Int("tx_map")), DelayNS: r.Scaled("link_delay_ns", 1)}
+		m := Measurement{Place: r.Place(), TxMap: int(r.Int("tx_map")), DelayNS: r.Time("link_delay_ns")}
 		m.From, m.To = readEnds(r)
 		if r.Has("phase_ns") {
-			m.PhaseNS = new(r.Scaled("phase_ns", 1))
+			m.PhaseNS = new(r.Time("phase_ns"))
 		}
 		return m
 	})
@@ -76,11 +70,11 @@ func readRows[T any](path string, columns table.Columns, mayBeEmpty bool, read f
 	return rows, nil
 }
 
-func optional(r *table.Row, column string, otherwise int64) int64 {
+func optional(r *table.Row, read func(string) int64, column string, otherwise int64) int64 {
 	if !r.Has(column) {
 		return otherwise
 	}
-	return r.Int(column)
+	return read(column)
 }
 
 // nodeList reads numbers such as "(0, 1)" or "[9]". It returns nil for anything else.

@@ -27,7 +27,7 @@ func TestBadRowsAreReportedWithTheirLine(t *testing.T) {
 		star += "(0, " + string(leaf) + "),15,10,0,0\n"
 	}
 	for want, c := range map[string]struct{ links, flows, measured string }{
-		`flows.csv:3: size: "big" is not allowed`:           {flows: "1,0,[2],big,1000,1000,1000"},
+		`flows.csv:3: size: "big" is not a number`:           {flows: "1,0,[2],big,1000,1000,1000"},
 		"flows.csv:3: size: -4 is not allowed; use 14 to":   {flows: "1,0,[2],-4,1000,1000,1000"},
 		"flows.csv:3: node 9 is unknown":                    {flows: "1,0,[9],100,1000,1000,1000"},
 		"flows.csv:3: node 0 cannot be reached from node 2": {flows: "1,2,[0],100,1000,1000,1000"},

@@ -8,6 +8,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"pcsq/internal/quantity"
+	"pcsq/internal/textfile"
 )
 
 // fileVersion is the version of the design file format.
@@ -48,7 +51,7 @@ var keys = []Key{
 	{"cycle", "10us", "T, the cycle length, up to 10ms", parseCycle,
 		func(d *Design) string { return FormatTime(d.Cycle) }},
 	{"rate", "100G", "line rate of each port", parseRate,
-		func(d *Design) string { return formatQuantity(d.Rate, rateUnits[:2]) }},
+		func(d *Design) string { return quantity.Rate.Format(d.Rate) }},
 	{"width", "", "bus bits: 64, 128, 256 or 512; follows the rate", parseWidth,
 		func(d *Design) string { return strconv.Itoa(d.Width) }},
 	{"clock", "", "a frequency, a period or a fraction; follows the rate", parseClock,
@@ -58,7 +61,7 @@ var keys = []Key{
 	{"buffer", "", "for each egress; four cycles and a share for best effort", parseBuffer,
 		func(d *Design) string { return formatSize(d.Buffer) }},
 	{"be_reserve", "0%", "part of each cycle kept for best effort", parseReserve,
-		func(d *Design) string { return formatQuantity(d.BEReserve, percentUnits) }},
+		func(d *Design) string { return quantity.Percent.Format(d.BEReserve) }},
 	intKey("queue_frames", "0", "most frames in one cycle; 0 is no limit beyond time",
 		0, maxQueueFrames, func(d *Design) *int { return &d.QueueFrames }),
 	{"locator", "5f00:0:1::/48", "this node: a 32-bit block and a 16-bit node", parseLocator,
@@ -70,28 +73,19 @@ var keys = []Key{
 }
 
 func intKey(name, def, help string, least, most int, field func(*Design) *int) Key {
+	kind := quantity.Number
+	if name == "max_frame" {
+		kind = quantity.Size
+	}
 	parse := func(d *Design, text string) (err error) {
-		*field(d), err = parseInt(text, least, most)
+		*field(d), err = kind.Int(text, least, most)
 		return err
 	}
 	return Key{name, def, help, parse, func(d *Design) string { return strconv.Itoa(*field(d)) }}
 }
 
 func parseInt(text string, least, most int) (int, error) {
-	v, err := parseQuantity(text, noUnits, "")
-	if err != nil || !v.IsInt() || v.Cmp(whole(int64(least))) < 0 || v.Cmp(whole(int64(most))) > 0 {
-		return 0, fmt.Errorf("%s is not allowed; use a whole number from %d to %d",
-			quote(text), least, most)
-	}
-	return floor(v), nil
-}
-
-// quote shows a user's text in a message, cut short if it is long.
-func quote(text string) string {
-	if len(text) > maxNumberLength {
-		return strconv.Quote(text[:maxNumberLength]) + "…"
-	}
-	return strconv.Quote(text)
+	return quantity.Number.Int(text, least, most)
 }
 
 // Verilator renames identifiers that hold two underscores in a row, so a name has none.
@@ -100,7 +94,7 @@ var namePattern = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*$`)
 func parseName(d *Design, text string) error {
 	if !namePattern.MatchString(text) || len(text) > maxNameLength {
 		return fmt.Errorf("%s cannot start a module name; use up to %d letters, digits and single "+
-			"underscores between them, with a letter first", quote(text), maxNameLength)
+			"underscores between them, with a letter first", textfile.Quote(text), maxNameLength)
 	}
 	d.Name = text
 	return nil
@@ -122,7 +116,7 @@ func parseCycle(d *Design, text string) (err error) {
 }
 
 func parseRate(d *Design, text string) (err error) {
-	if d.Rate, err = parseQuantity(text, rateUnits, "100G"); err != nil {
+	if d.Rate, err = quantity.Rate.Parse(text); err != nil {
 		return err
 	}
 	if d.Rate.Cmp(whole(1e8)) < 0 || d.Rate.Cmp(whole(400e9)) > 0 || !d.Rate.IsInt() {
@@ -135,19 +129,19 @@ var widths = []int{64, 128, 256, 512}
 
 func parseWidth(d *Design, text string) (err error) {
 	if d.Width, err = parseInt(text, 0, 512); err != nil || !slices.Contains(widths, d.Width) {
-		return fmt.Errorf("%s is not a bus width; use 64, 128, 256 or 512", quote(text))
+		return fmt.Errorf("%s is not a bus width; use 64, 128, 256 or 512", textfile.Quote(text))
 	}
 	return nil
 }
 
 func parseClock(d *Design, text string) error {
-	const example = "322.265625MHz or 6.4ns"
-	units := timeUnits
+	kind := quantity.Time
 	isFrequency := strings.HasSuffix(strings.ToLower(text), "hz")
 	if isFrequency {
-		units = frequencyUnits
+		kind = quantity.Frequency
 	}
-	v, err := parseQuantity(text, units, example)
+	kind.Example = "322.265625MHz or 6.4ns"
+	v, err := kind.Parse(text)
 	if err != nil {
 		return err
 	}
@@ -162,7 +156,7 @@ func parseClock(d *Design, text string) error {
 }
 
 func parseBuffer(d *Design, text string) error {
-	v, err := parseQuantity(text, sizeUnits, "1MiB")
+	v, err := quantity.Size.Parse(text)
 	if err != nil {
 		return err
 	}
@@ -174,7 +168,7 @@ func parseBuffer(d *Design, text string) error {
 }
 
 func parseReserve(d *Design, text string) (err error) {
-	if d.BEReserve, err = parseQuantity(text, percentUnits, "15%"); err != nil {
+	if d.BEReserve, err = quantity.Percent.Parse(text); err != nil {
 		return err
 	}
 	if d.BEReserve.Cmp(whole(1)) >= 0 {

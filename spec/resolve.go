@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/big"
 	"strings"
+
+	"pcsq/internal/quantity"
 )
 
 // resolve turns what a user wrote into a design that works, or says why none does.
@@ -112,7 +114,7 @@ func (d *Design) checkBus() error {
 	ratio, length := rowsPerByte(d.Width, d.MaxFrame)
 	var cures []string
 	if kHz := ceil(mul(mul(ratio, d.bytesPerNS()), whole(1e6))); kHz <= 1e6 {
-		cures = append(cures, "clock "+exact(big.NewRat(int64(kHz), 1000))+"MHz or faster")
+		cures = append(cures, "clock "+quantity.Frequency.Format(whole(int64(kHz)*1000))+" or faster")
 	}
 	for _, width := range widths {
 		if width > d.Width && carries(width) {
@@ -121,7 +123,7 @@ func (d *Design) checkBus() error {
 		}
 	}
 	megabits := floor(quo(whole(8e3), mul(ratio, d.Period)))
-	cures = append(cures, "rate "+formatQuantity(whole(int64(megabits)*1e6), rateUnits[:2])+" or less")
+	cures = append(cures, "rate "+quantity.Rate.Format(whole(int64(megabits)*1e6))+" or less")
 	key := "rate"
 	for _, k := range []string{"width", "clock"} {
 		if _, given := d.source.scalars[k]; given {
@@ -129,7 +131,7 @@ func (d *Design) checkBus() error {
 		}
 	}
 	return d.fail(key, "%d bits at %s are too slow for %s with frames of %d bytes; use %s",
-		d.Width, formatClock(d.Period), formatQuantity(d.Rate, rateUnits[:2]), length,
+		d.Width, formatClock(d.Period), quantity.Rate.Format(d.Rate), length,
 		strings.Join(cures, ", or "))
 }
 

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
+
+	"pcsq/internal/textfile"
 )
 
 // A Mode says how a SID's tag names a cycle. Its value is the SID's mode byte.
@@ -96,7 +98,7 @@ func DecodeSID(a netip.Addr) (SID, bool) {
 func parseLocator(d *Design, text string) error {
 	p, err := netip.ParsePrefix(text)
 	if err != nil || !p.Addr().Is6() || p.Bits() != 8*SIDModeAt {
-		return fmt.Errorf("%s is not an IPv6 /48 prefix; write it like 5f00:0:1::/48", quote(text))
+		return fmt.Errorf("%s is not an IPv6 /48 prefix; write it like 5f00:0:1::/48", textfile.Quote(text))
 	}
 	if p != p.Masked() {
 		return fmt.Errorf("%s has bits set after the first 48; use %s", text, p.Masked())

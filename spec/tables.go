@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"pcsq/internal/textfile"
 )
 
 // allNodesMAC is the IPv6 all-nodes group, which any neighbour takes.
@@ -36,26 +36,23 @@ func (d *Design) readTables() error {
 }
 
 func (d *Design) readPriorities(key string, table []uint8) error {
-	n := d.source.tables[key]
-	if n == nil {
-		return nil
-	}
-	entries, err := d.source.mapping(n, key, nil)
+	entries, err := d.source.tables[key].Entries(nil)
 	if err != nil {
 		return err
 	}
 	seen := map[int]bool{}
 	for _, e := range entries {
-		code, err := parseInt(e.key, 0, len(table)-1)
-		if err != nil {
-			return d.source.at(e.value, key, "code %v", err)
+		code, err := parseInt(e.Key, 0, len(table)-1)
+		if e.Key = key; err != nil {
+			return e.Errorf("code %v", err)
 		}
-		priority, err := parseInt(e.value.Value, 0, Priorities)
+		text, _ := e.Text() // A list is no priority either.
+		priority, err := parseInt(text, 0, Priorities)
 		if err != nil {
-			return d.source.at(e.value, key, "priority %v", err)
+			return e.Errorf("priority %v", err)
 		}
 		if seen[code] {
-			return d.source.at(e.value, key, "code %d is given twice; keep one", code)
+			return e.Errorf("code %d is given twice; keep one", code)
 		}
 		seen[code], table[code] = true, uint8(priority)
 	}
@@ -64,27 +61,26 @@ func (d *Design) readPriorities(key string, table []uint8) error {
 
 // eachItem calls read with the fields of each item in a list. The first field is required.
 func (d *Design) eachItem(key, example string, fields []string, read func(map[string]string) error) error {
-	n := d.source.tables[key]
-	if n == nil || n.Tag == "!!null" {
-		return nil
+	items, err := d.source.tables[key].Items(example)
+	if err != nil {
+		return err
 	}
-	if n.Kind != yaml.SequenceNode {
-		return d.source.at(n, key, "expected a list, such as [%s]", example)
-	}
-	for _, item := range n.Content {
-		entries, err := d.source.mapping(item, key, fields)
+	for _, item := range items {
+		entries, err := item.Entries(fields)
 		if err != nil {
 			return err
 		}
 		values := map[string]string{}
 		for _, e := range entries {
-			values[e.key] = strings.TrimSpace(e.value.Value)
+			if values[e.Key], err = e.Text(); err != nil {
+				return err
+			}
 		}
 		if _, ok := values[fields[0]]; !ok {
-			return d.source.at(item, key, "%s is missing; write an entry like %s", fields[0], example)
+			return item.Errorf("%s is missing; write an entry like %s", fields[0], example)
 		}
 		if err := read(values); err != nil {
-			return d.source.at(item, key, "%v", err)
+			return item.Errorf("%v", err)
 		}
 	}
 	return nil
@@ -102,7 +98,7 @@ func (d *Design) readSIDs() error {
 		addr, err := netip.ParseAddr(v["sid"])
 		switch {
 		case err != nil || !addr.Is6() || addr.Zone() != "":
-			return fmt.Errorf("%s is not an IPv6 address; write an entry like %s", quote(v["sid"]), example)
+			return fmt.Errorf("%s is not an IPv6 address; write an entry like %s", textfile.Quote(v["sid"]), example)
 		case addr == d.Locator.ProbeAddr():
 			return fmt.Errorf("%s is where probes go; use another address", addr)
 		case slices.ContainsFunc(d.SIDs, func(s StaticSID) bool { return s.Addr == addr }):
@@ -118,7 +114,7 @@ func (d *Design) readSIDs() error {
 		case "mapped":
 			return errors.New("an entry cannot be mapped, as its address has no stamp; use relative or absolute")
 		default:
-			return fmt.Errorf("%s is not a mode; use relative or absolute", quote(mode))
+			return fmt.Errorf("%s is not a mode; use relative or absolute", textfile.Quote(mode))
 		}
 		if s.Port, err = parseInt(field("port", "0"), 0, d.Ports-1); err != nil {
 			return fmt.Errorf("port %w", err)
@@ -146,9 +142,8 @@ func (d *Design) readPortConfig() error {
 		seen[port] = true
 		c := &d.PortConfig[port]
 		if text, ok := v["untrusted"]; ok {
-			c.Untrusted = strings.EqualFold(text, "true")
-			if !c.Untrusted && !strings.EqualFold(text, "false") {
-				return fmt.Errorf("untrusted is %s; use true or false", quote(text))
+			if c.Untrusted, ok = textfile.Bool(text); !ok {
+				return fmt.Errorf("untrusted is %s; use true or false", textfile.Quote(text))
 			}
 		}
 		_, c.Rewrite = v["next_hop_mac"]
@@ -163,7 +158,7 @@ func readMAC(values map[string]string, name string, into *[6]byte) error {
 	}
 	mac, err := net.ParseMAC(text)
 	if err != nil || len(mac) != len(into) {
-		return fmt.Errorf("%s %s is not a MAC address; write it like 02:00:00:02:00:00", name, quote(text))
+		return fmt.Errorf("%s %s is not a MAC address; write it like 02:00:00:02:00:00", name, textfile.Quote(text))
 	}
 	*into = [6]byte(mac)
 	return nil

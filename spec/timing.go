@@ -3,6 +3,8 @@ package spec
 import (
 	"math/big"
 	"math/bits"
+
+	"pcsq/internal/quantity"
 )
 
 // ZeptosPerNS is the span of the timer's four base-1000 digits.
@@ -100,7 +102,7 @@ func (d *Design) derivePipeline() error {
 	if !periodFits || !creditFits {
 		nearest, _ := new(big.Rat).SetString(quo(whole(1e3), d.Period).FloatString(6))
 		return d.fail("clock", "it has more digits than the timer's remainder can hold; use %sMHz",
-			exact(nearest))
+			quantity.Number.Format(nearest))
 	}
 	t.Credit = int(credit)
 	t.Cycle = Duration{NS: int64(floor(d.Cycle))}

@@ -5,12 +5,11 @@ package table
 import (
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
+
+	"pcsq/internal/textfile"
 )
 
 // Limits on a table.
@@ -30,30 +29,17 @@ type Columns struct{ Required, Optional []string }
 // Read calls visit for each row of the file that is neither empty nor starts with #. The Row is
 // valid during the call. The error lists the first faults that rows recorded, one a line.
 func Read(path string, columns Columns, visit func(*Row)) error {
-	f, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s: no such file; name a CSV file with the columns %s", path, columns)
-	} else if err != nil {
-		return fmt.Errorf("%w; name a file that you may read", err)
-	}
-	defer func() { _ = f.Close() }() // Nothing was written.
-	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	file := textfile.Kind{Name: "file", Cure: "name a CSV table with the columns " + columns.String(), Limit: maxFileSize}
+	text, err := file.Text(path)
 	if err != nil {
-		return fmt.Errorf("%w; name a CSV file", err)
+		return err
 	}
-	if len(data) > maxFileSize {
-		return fmt.Errorf("%s: over %d MiB, too large for a table; split it", path, maxFileSize>>20)
-	}
-	return parse(path, data, columns, visit)
+	return parse(path, text, columns, visit)
 }
 
 func (c Columns) String() string { return strings.Join(c.Required, ", ") }
 
-func parse(path string, data []byte, columns Columns, visit func(*Row)) error {
-	text, err := Decode(data)
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
+func parse(path, text string, columns Columns, visit func(*Row)) error {
 	s, header, err := findHeader(path, text, columns)
 	if err != nil {
 		return err
@@ -81,7 +67,7 @@ func parse(path string, data []byte, columns Columns, visit func(*Row)) error {
 				used, len(header), s.separator)
 		case row.Has("version") && row.Text("version") != version:
 			row.Fail("version %s is not known to this pcsq, which reads version %s; use a newer pcsq",
-				quote(row.Text("version")), version)
+				textfile.Quote(row.Text("version")), version)
 		default:
 			visit(&row)
 		}
@@ -149,7 +135,7 @@ func (r *Row) bind(header []string, columns Columns) {
 			r.index[name] = at
 		default:
 			if i := slices.IndexFunc(header, func(h string) bool { return resembles(h, name) }); i >= 0 {
-				r.Fail("column %s would be ignored; name it %s, or something unlike that", quote(header[i]), name)
+				r.Fail("column %s would be ignored; name it %s, or something unlike that", textfile.Quote(header[i]), name)
 			}
 		}
 	}

@@ -11,13 +11,18 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"pcsq/internal/textfile"
 )
 
 var columns = Columns{Required: []string{"link", "t_prop", "rate"}, Optional: []string{"burst"}}
 
 func rows(text string) (got []string, err error) {
-	err = parse("t.csv", []byte(text), columns, func(r *Row) {
-		got = append(got, fmt.Sprint(r.Text("link"), " ", r.Int("t_prop"), " ", r.Scaled("rate", 1000)))
+	if text, err = (textfile.Kind{Limit: maxFileSize}).Decode("t.csv", []byte(text)); err != nil {
+		return nil, err
+	}
+	err = parse("t.csv", text, columns, func(r *Row) {
+		got = append(got, fmt.Sprint(r.Text("link"), " ", r.Time("t_prop"), " ", r.Rate("rate")/1e6))
 	})
 	return got, err
 }
@@ -45,7 +50,8 @@ func TestFormsOfOneTable(t *testing.T) {
 		"tabs":         "note\tlink\tt_prop\trate\n\t(0, 1)\t1.00E+08\t2.5\n\tµ€\t0\t10\n",
 		"title":        "The \"link, rate table\n,,\n\n" + plain + ",,\n\n# the end\n",
 		"reordered":    "rate,x,t_prop,link,version,\n2.5,\"a\"\"\nb\",\"100,000,000\",\"(0, 1)\",1,\n10,,0,µ€\n",
-		"grouped":      "link;t_prop;rate\n(0, 1);100.000.000;2.4999\nµ€;0;10\n",
+		"grouped":      "link;t_prop;rate\n(0, 1);100.000.000;2.5000\nµ€;0;10\n",
+		"units":        "link,t_prop,rate\n(0, 1),100 ms,2500 Mb/s\nµ€,0 µs,10G\n",
 		"spaced":       "link;t_prop;rate\n(0, 1);100\u00a0000\u00a0000,00;2,50\nµ€;0;10\n",
 	} {
 		got, err := rows(text)
@@ -65,14 +71,14 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		"link,t_prop,rate,brust\n":            `t.csv:1: column "brust" would be ignored; name it burst`,
 		"link,t_prop,rate,burst (B)\n":        "name it burst",
 		"link,t_prop,rate,version\na,1,1,2\n": `t.csv:2: version "2" is not known`,
-		header + "\"a\nb\",1,1\n\na,1.5,1\n":  `t.csv:5: t_prop: "1.5" is not allowed; use a whole number`,
+		header + "\"a\nb\",1,1\n\na,1.5h,1\n": `t.csv:5: t_prop: "1.5h" has the unknown unit "h"`,
 		header + "#REF!,#REF!,1\n":            "t.csv:2: t_prop",
 		header + "a,1\n":                      "t.csv:2: rate: the value is missing",
 		header + "a,1,2,5\n":                  "t.csv:2: the row has 4 cells and the header 3",
 		header + "a,1,1\n\"a,1,1\n":           "t.csv:3: a quote is opened",
 		header + "a,1e999999,1\n":             "t.csv:2: t_prop",
 		header + "a,1,1e30\n":                 "t.csv:2: rate",
-		header + "a,1,10G\n":                  "with no unit",
+		header + "a,1,10GB/s\n":               "is in bytes a second",
 		header + "a,\"1,500\",1\n":            "can be read in two ways; write 1500 or 1.5000",
 		"link;t_prop;rate\na;1;1.500\n":       "can be read in two ways",
 		header + strings.Repeat("a\n", 99):    "t.csv:22: stopped here, after 20 bad rows",

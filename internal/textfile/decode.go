@@ -1,4 +1,4 @@
-package table
+package textfile
 
 import (
 	"bytes"
@@ -11,11 +11,14 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
+// endOfFile is what some DOS tools append.
+const endOfFile = "\x1a"
+
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")
 
-// Decode turns a text file into UTF-8 with plain line feeds. It takes UTF-8 and UTF-16, with or
-// without a byte-order mark, and reads anything else as Windows-1252.
-func Decode(data []byte) (string, error) {
+// decode takes UTF-8 and UTF-16, with or without a byte-order mark, and reads anything else as
+// Windows-1252.
+func decode(data []byte) (string, error) {
 	var from encoding.Encoding
 	switch {
 	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), len(data) > 1 && data[0] != 0 && data[1] == 0:
@@ -32,5 +35,5 @@ func Decode(data []byte) (string, error) {
 	if err != nil || bytes.IndexByte(data, 0) >= 0 {
 		return "", errors.New("this is not a text file; save it as text, in UTF-8")
 	}
-	return lineEnds.Replace(string(data)), nil
+	return strings.TrimSuffix(lineEnds.Replace(string(data)), endOfFile), nil
 }
