@@ -191,4 +191,15 @@ func (b *bench) sometimes(oneIn int, longest int64) func() bool {
 	}
 }
 
+// strayDest returns a change to each beat that leaves tdest alone on a frame's first only.
+func (b *bench) strayDest() func(*spec.PortInputs) {
+	first := true
+	return func(pins *spec.PortInputs) {
+		if !first {
+			pins.Dest = uint8(b.rng.IntN(len(b.macs) + 1))
+		}
+		first = pins.Last
+	}
+}
+
 func always() bool { return true }

@@ -1,6 +1,8 @@
 package cocosim
 
 import (
+	"math/big"
+
 	"pcsq/cocosim/internal/contract"
 	"pcsq/spec"
 	"pcsq/traffic"
@@ -204,7 +206,29 @@ func retime(b *bench) {
 		b.cycles(2)
 	}
 	b.drain()
+	b.grazeClocks()
 	b.checkCounters()
+}
+
+// grazeClocks puts a boundary on a clock's edge, and then one unit of each digit after it.
+func (b *bench) grazeClocks() {
+	d := b.design
+	clocks := d.Clocks(big.NewRat(int64(d.Timing.MinCycleNS), 1)) + int64(b.between(1, 50))
+	edge := new(big.Rat).Mul(d.Nanoseconds(clocks), big.NewRat(spec.ZeptosPerNS, 1))
+	for _, after := range []int64{0, 1, 1e3, 1e6, 1e9} {
+		zeptos := new(big.Int).Quo(edge.Num(), edge.Denom())
+		ns, rest := zeptos.QuoRem(zeptos.Add(zeptos, big.NewInt(after)), big.NewInt(spec.ZeptosPerNS), new(big.Int))
+		digits := spec.Duration{Zeptos: rest.Int64()}.Digits()
+		b.settle()
+		b.write(spec.RegCyclePSFS, digits[0]<<16|digits[1])
+		b.write(spec.RegCycleASZS, digits[2]<<16|digits[3])
+		b.cycleNS = int(ns.Int64())
+		b.write(spec.RegCycleNS, b.cycleNS)
+		b.settle()
+		b.write(spec.RegSync, 1)
+		b.pulseSync()
+		b.run(int64(d.Timing.SyncToTick) + clocks + 2)
+	}
 }
 
 // changeCycle asks for a new length, with random digits, and does not wait for it.
@@ -286,6 +310,9 @@ func resets(b *bench) {
 func random(b *bench) {
 	b.start()
 	d := b.design
+	for i := range b.macs {
+		b.macs[i].mangle = b.strayDest()
+	}
 	for spell := 0; b.clock < b.clocks; spell++ {
 		b.mix(pick(b, 5, 50, 90, 100, 100), pick(b, 0, 30, 60, 100))
 		for i := range b.macs {

@@ -164,10 +164,20 @@ func drops(b *bench) {
 	b.checkCounters()
 }
 
-// gaps lets tvalid drop anywhere in a frame.
+// gaps lets tvalid drop anywhere in a frame, and tdest change after its first beat.
 func gaps(b *bench) {
 	b.begin()
-	b.need(contract.GapInFrame, contract.EmptyLastBeat, contract.EndX)
+	b.need(contract.GapInFrame, contract.EmptyLastBeat)
+	for i := range b.macs {
+		b.macs[i].mangle = b.strayDest()
+	}
+	// A slow wire carries too few frames to leave these cases to chance.
+	const length = 128 // It fills its last beat at every width.
+	if b.design.MaxFrame >= length {
+		b.need(contract.EndX)
+	}
+	whole := b.build(traffic.Packet{Path: b.path(0, 1), Length: length})
+	b.macs[0].Send(traffic.Arrival{Data: whole, EmptyLast: true})
 	b.mix(100, 50)
 	for _, longest := range []int64{1, 3, 40, 1} {
 		for i := range b.macs {

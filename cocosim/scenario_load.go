@@ -31,7 +31,8 @@ func lineRate(b *bench) {
 			}
 			b.cycles(4)
 			sent := b.countSent(2)
-			least := 2 * (budget / cost)
+			// A buffer that was sized by the design's queue_frames may not hold two budgets.
+			least := 2 * min(budget/cost, d.Sizes.TSRows/2/d.Beats(length))
 			if !ts {
 				least = 2 * ((line - d.Sizes.Guard) / (cost + d.Sizes.PaceExtra))
 			}
@@ -142,16 +143,22 @@ func incast(b *bench) {
 	d := b.design
 	b.skipUnless(d.Ports > 1 && d.Queues >= 5, "two ports and five queues")
 	b.begin()
-	b.need(contract.FabricWait, contract.Shift)
+	b.need(contract.FabricWait)
 	out, senders := d.Ports-1, min(3, d.Ports)
+	// On a slow wire, frames meet in the fabric only if they are aimed.
+	for i := range senders {
+		b.macs[i].Send(b.ts(b.relative(out, 1), spec.MinFrame))
+	}
+	b.drain()
+
 	budget := b.read(spec.RegBudget)
 	for _, length := range []int{spec.MinFrame + 5, 1514} {
 		length = min(length, d.MaxFrame, budget/8)
 		each := min(budget*6/5, d.Sizes.Burst) / senders / spec.WireBytes(length)
 		if length < spec.MinFrame || senders*each*spec.WireBytes(length) <= budget {
-			b.needs = nil // The frame limit of the design keeps its bursts small.
-			continue
+			continue // The frame limit of the design keeps its bursts small.
 		}
+		b.need(contract.Shift)
 		for i := range b.macs {
 			b.macs[i].feed = func() traffic.Arrival { return b.be(out, b.rng.IntN(spec.Priorities), b.anyLength()) }
 		}

@@ -158,7 +158,12 @@ func probes(b *bench) {
 
 	n.phaseNS = cycle / 4
 	n.send(n.probe())
-	n.expect("the first probe", mapped(3), 0)
+	first, flags := n.state()
+	if d.Timing.ProbeCycles > 0 {
+		flags &^= spec.FlagSilent // Nobody answered the probes that left after reset.
+	}
+	b.expect(first == mapped(3) && flags == 0, "after the first probe cycle 1 maps to %d with flags %#x; that should be %d and 0",
+		first, flags, mapped(3))
 	old := n.probe()
 	n.send(old)
 
@@ -190,22 +195,23 @@ func probes(b *bench) {
 	n.expect("one wrong probe, repeated", mapped(3), 0)
 
 	// Learn with the margin ending just before a boundary, then just after one, and wander across.
+	aside := b.nanoseconds(1) + 3 // A probe's phase is known to a clock, and in whole nanoseconds.
 	for _, side := range []int{-1, 1} {
 		n.offset++
 		edge := cycle*3/4 - tolerance - b.nanoseconds(1)
-		n.phaseNS = edge + side*6
+		n.phaseNS = edge + side*aside
 		n.send(n.probe())
 		n.send(n.probe())
 		first := mapped(3 + (side+1)/2)
 		n.expect("drift", first, spec.FlagDrift)
 		for range 12 {
-			n.phaseNS = edge + side*6 - side*b.rng.IntN(tolerance-6)
+			n.phaseNS = edge + side*aside - side*b.rng.IntN(tolerance-aside)
 			n.send(n.probe())
 		}
 		n.expect("wander", first, 0)
 	}
 
-	first, _ := n.state()
+	first, _ = n.state()
 	b.cycles(4*8 + 2)
 	n.expect("silence", first, spec.FlagSilent)
 	for _, change := range []func(*spec.Probe){
@@ -233,6 +239,7 @@ func probes(b *bench) {
 		}
 	}
 	b.drain()
+	n.pairs()
 	n.replies()
 
 	// A stray probe that comes first does not keep the neighbour out.
@@ -248,7 +255,35 @@ func probes(b *bench) {
 		n.send(n.probe())
 	}
 	n.expect("three probes that follow a stray", mapped(3), spec.FlagDrift)
+
+	// The neighbour after a silence is as unproven as a stray, and so is each node that displaces it.
+	b.cycles(4*8 + 2)
+	n.send(n.probe())
+	b.cycles(2)
+	for _, node := range []uint16{8, 9} {
+		replies := b.counter(n.port, spec.ProbesSent)
+		for range 2 {
+			p := n.probe()
+			p.From.Node = node
+			n.send(p)
+		}
+		b.cycles(2)
+		b.expect(b.counter(n.port, spec.ProbesSent) == replies+1, "node %d did not displace one that was heard once", node)
+	}
 	b.checkCounters()
+}
+
+// pairs sends a second probe in each clock of the life of the reply to the first.
+func (n *neighbour) pairs() {
+	b := n.b
+	for gap := range int64(2*b.design.Beats(spec.ProbeLength) + 20) {
+		p := n.probe()
+		n.send(p)
+		b.run(gap)
+		n.sequence++
+		p.Sequence, p.T1 = n.sequence, b.rng.Uint32()
+		n.send(p)
+	}
 }
 
 // replies answers the port's own probes: well, twice over, and wrongly.

@@ -3,6 +3,7 @@ package cocosim
 import (
 	"pcsq/cocosim/internal/contract"
 	"pcsq/spec"
+	"pcsq/traffic"
 )
 
 // timeslotMiss is the paper's case: the last of 100 frames comes just as its cycle starts.
@@ -126,6 +127,19 @@ func aroundBoundary(b *bench) {
 		}
 		b.drain()
 	}
+
+	// A full round is still leaving when frames for its queue's next one come.
+	b.write(spec.RegProbeCycles, 0)
+	b.cycles(2)
+	b.macs[0].feed = func() traffic.Arrival { return unpaced(b.ts(b.relative(0, 1), spec.MinFrame)) }
+	b.cycles(2)
+	b.macs[0].feed = nil
+	b.nextCycle()
+	at, beats := b.checker.NextBoundary()-int64(d.Timing.D), d.Beats(spec.MinFrame)
+	for i := 0; i < d.Timing.SendLead; i += beats {
+		b.macs[0].Send(b.endingAt(at+int64(i), b.ts(b.relative(0, d.Queues-1), spec.MinFrame)))
+	}
+	b.drain()
 }
 
 // tagModes tries each mode with the tags and stamps at the ends of their ranges, and some between.

@@ -39,7 +39,7 @@ endmodule
 }
 
 func TestEverySurvivorListedExists(t *testing.T) {
-	_, files, err := defaultRTL()
+	_, files, err := generate("")
 	if err != nil {
 		t.Fatal(err)
 	}

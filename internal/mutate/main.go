@@ -37,9 +37,10 @@ func main() {
 	count := flag.Int("n", 240, "how many mutants to draw; 0 is all")
 	seed := flag.Uint64("seed", 1, "of the draw")
 	only := flag.String("only", "", "keep the drawn mutants whose names hold one of these texts, joined by ';;'")
+	design := flag.String("design", "", "changes to the default design, such as 'ports=2 rate=10G'")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, *count, *seed, strings.Split(*only, ";;"))
+	err := run(ctx, *design, *count, *seed, strings.Split(*only, ";;"))
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "mutate:", err)
@@ -60,8 +61,13 @@ func reasons() map[string]string {
 	return all
 }
 
-func defaultRTL() (*spec.Design, []gen.File, error) {
-	d, err := spec.New(nil)
+func generate(design string) (*spec.Design, []gen.File, error) {
+	settings := spec.Settings{}
+	for word := range strings.FieldsSeq(design) {
+		key, value, _ := strings.Cut(word, "=")
+		settings[key] = value
+	}
+	d, err := spec.New(settings)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -69,29 +75,32 @@ func defaultRTL() (*spec.Design, []gen.File, error) {
 	return d, slices.DeleteFunc(files, func(f gen.File) bool { return !strings.HasSuffix(f.Path, ".sv") }), err
 }
 
-func run(ctx context.Context, count int, seed uint64, only []string) error {
-	d, files, err := defaultRTL()
+func run(ctx context.Context, design string, count int, seed uint64, only []string) error {
+	d, files, err := generate(design)
 	if err != nil {
 		return err
 	}
 	mutants := findMutants(files)
-	fmt.Printf("the default design has %d one-operator mutants\n", len(mutants))
+	fmt.Printf("the design has %d one-operator mutants\n", len(mutants))
 	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(mutants), func(i, j int) { mutants[i], mutants[j] = mutants[j], mutants[i] })
 	if count > 0 {
 		mutants = mutants[:min(count, len(mutants))]
+	}
+	mutants = slices.DeleteFunc(mutants, func(m mutant) bool {
+		return !slices.ContainsFunc(only, func(text string) bool { return strings.Contains(m.name, text) })
+	})
+	if len(mutants) == 0 {
+		return errors.New("-only matches no mutant of this draw; -n 0 draws all")
 	}
 	rtl := withSwitches(files, mutants)
 	if by, err := catcher(ctx, d, rtl, 0); err != nil || by != "" {
 		return errors.Join(err, fmt.Errorf("the RTL fails with no mutant switched on: %s", by))
 	}
 
-	known, tried, caught, unexplained := reasons(), 0, 0, 0
+	known, tried, caught, unexplained := reasons(), len(mutants), 0, 0
 	for i, m := range mutants {
-		if !slices.ContainsFunc(only, func(text string) bool { return strings.Contains(m.name, text) }) {
-			continue
-		}
 		by, err := catcher(ctx, d, rtl, i+1)
-		switch tried++; {
+		switch {
 		case err != nil:
 			return err
 		case by != "":
