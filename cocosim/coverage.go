@@ -59,8 +59,9 @@ func (l *lineFiles) readInto(hits map[string]int64) error {
 		if err != nil {
 			return err
 		}
-		if len(data) == 0 {
-			return fmt.Errorf("the simulator wrote no coverage; free some space in %s", os.TempDir())
+		if !strings.HasSuffix(string(data), "\n") {
+			return fmt.Errorf("the simulator could not write its coverage in %s; free some space, "+
+				"or set TMPDIR to another folder", os.TempDir())
 		}
 		for lines := bufio.NewScanner(strings.NewReader(string(data))); lines.Scan(); {
 			point, count, ok := strings.Cut(strings.TrimPrefix(lines.Text(), "C '"), "' ")

@@ -140,15 +140,26 @@ func (r *run) writeWave(ctx context.Context, sources []verilator.Source, f *Fail
 	path := filepath.Join(dir, r.fileName()+".vcd")
 	b := r.newBench(ctx)
 	b.stopAt = f.Clock + waveAfter
-	b.startRTL = func(node int) (*verilator.Core, error) {
+	var tracer *verilator.Core
+	b.startRTL = func(node int) (_ *verilator.Core, err error) {
 		opts := verilator.RunOptions{Seed: r.seed + uint64(node)}
-		if node == f.Core {
-			opts.Wave, opts.WaveFrom = path, max(0, f.Clock-waveBefore)
+		if node != f.Core {
+			return sim.Start(ctx, opts)
 		}
-		return sim.Start(ctx, opts)
+		opts.Wave, opts.WaveFrom = path, max(0, f.Clock-waveBefore)
+		tracer, err = sim.Start(ctx, opts)
+		return tracer, err
 	}
-	if o := r.play(b); o.err != nil && r.failure(ctx, o) == nil {
-		return errors.Join(o.err, os.Remove(path))
+	if o := r.play(b); tracer == nil || r.failure(ctx, o) == nil {
+		err = o.err
+	}
+	// The failure hides whether the file was written.
+	if assertion := new(verilator.AssertionError); err == nil && !errors.As(tracer.Close(), &assertion) {
+		err = tracer.Close()
+	}
+	if err != nil {
+		_ = os.Remove(path) // It may not have been made.
+		return err
 	}
 	f.Waveform = path
 	return nil

@@ -141,22 +141,34 @@ func (r *recipe) build(ctx context.Context, to string) error {
 	defer func() { _ = os.RemoveAll(dir) }() // What is left is in the system's temporary folder.
 	for _, f := range r.files {
 		if err := os.WriteFile(filepath.Join(dir, f.Path), f.Data, 0o644); err != nil {
-			return fmt.Errorf("%w; free some space, or set TMPDIR to a folder that has some", err)
+			return noRoom(dir, err)
 		}
 	}
 	if _, err := tool.Output(ctx, dir, "verilator", r.verilate...); err != nil {
-		return fmt.Errorf("the RTL does not compile: %w", err)
+		return unlessFull(dir, fmt.Errorf("the RTL does not compile: %w", err))
 	}
 	library := newLibrary(digest(r.version, r.runtimeID), filepath.Join(dir, "obj"))
 	library.fetch()
 	// A compiler that is killed leaves its temporary files, so they go in the folder too.
 	args := append([]string{"-j" + strconv.Itoa(runtime.NumCPU()), "TMPDIR=" + dir}, r.make...)
 	if _, err := tool.Output(ctx, dir, "make", args...); err != nil {
-		return fmt.Errorf("the simulator does not compile; it needs a C++ compiler, and space in %s: %w",
-			filepath.Dir(dir), err)
+		return unlessFull(dir, fmt.Errorf("the simulator does not compile; it needs a C++ compiler, and space in %s: %w",
+			filepath.Dir(dir), err))
 	}
 	library.keep()
 	return copyFile(filepath.Join(dir, "obj", "sim"), to)
+}
+
+func noRoom(dir string, err error) error {
+	return fmt.Errorf("cannot build in %s: %w; free some space, or set TMPDIR to another folder", filepath.Dir(dir), cause(err))
+}
+
+// unlessFull returns a tool's failure, unless the folder is full: tools then say all sorts of things.
+func unlessFull(dir string, failure error) error {
+	if err := os.WriteFile(filepath.Join(dir, "room"), make([]byte, 1<<20), 0o644); err != nil {
+		return noRoom(dir, err)
+	}
+	return failure
 }
 
 // workFolder makes a temporary folder whose path Verilator's makefiles accept.

@@ -9,9 +9,12 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"pcsq/internal/safefile"
 )
 
 // keepUnused is how long an entry of the cache outlives its last use.
@@ -48,7 +51,8 @@ func cached(ctx context.Context, key string, create func(to string) error) (stri
 		return path, nil
 	}
 	cure := func(err error) error {
-		return fmt.Errorf("build cache: %w; free some space, or set PCSQ_CACHE to a folder that can be written", err)
+		return fmt.Errorf("cannot write the build cache %s: %w; free some space, or set PCSQ_CACHE to another folder",
+			dir, cause(err))
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", cure(err)
@@ -66,10 +70,18 @@ func cached(ctx context.Context, key string, create func(to string) error) (stri
 	}
 	prune(dir)
 	err := create(path)
-	if pathError := new(copyError); errors.As(err, pathError) {
-		return "", cure(err)
+	if failed := new(copyError); errors.As(err, failed) {
+		return "", cure(failed.error)
 	}
 	return path, err
+}
+
+// cause is the system's own part of an error, without the path and the cure that others gave it.
+func cause(err error) error {
+	if errno := syscall.Errno(0); errors.As(err, &errno) {
+		return errno
+	}
+	return err
 }
 
 func checksum(data []byte) string { return fmt.Sprintf("%x\n", sha256.Sum256(data)) }
@@ -94,28 +106,18 @@ func copyFile(from, to string) error {
 	if err != nil {
 		return err
 	}
-	if err = replace(to, data); err == nil {
-		err = replace(to+".sum", []byte(checksum(data)))
+	_ = os.Remove(to + ".sum") // An old one would vouch for the file before it can be run.
+	if err = safefile.Write(to, data); err == nil {
+		err = os.Chmod(to, 0o755)
+	}
+	if err == nil {
+		err = safefile.Write(to+".sum", []byte(checksum(data)))
 	}
 	if err != nil {
+		_ = os.Remove(to) // Without its checksum it would never be pruned.
 		return copyError{err}
 	}
 	return nil
-}
-
-func replace(path string, data []byte) error {
-	f, err := os.CreateTemp(filepath.Dir(path), ".part-")
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(data)
-	if err = errors.Join(err, f.Chmod(0o755), f.Close()); err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name()) // The first error is the one to report.
-	}
-	return err
 }
 
 // prune removes the entries that have long gone unused. It is only housekeeping, so it never fails.
@@ -150,7 +152,7 @@ func (l *library) fetch() {
 	for _, name := range libraryObjects {
 		from, to := l.prefix+name+".obj", filepath.Join(l.objects, name+".o")
 		if data, err := os.ReadFile(from); err == nil && intact(from) {
-			l.fetched[name] = replace(to, data) == nil
+			l.fetched[name] = safefile.Write(to, data) == nil
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package verilator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"pcsq/internal/safefile"
 	"pcsq/internal/tool"
 	"pcsq/spec"
 )
@@ -37,7 +39,8 @@ type Core struct {
 	patience time.Duration
 
 	sent, received []byte
-	wait           func() error
+	wait, close    func() error
+	written        chan error // the result of the waveform, if there is one
 }
 
 // An AssertionError says that an assertion in the RTL failed.
@@ -59,7 +62,7 @@ func (s *Simulator) Start(ctx context.Context, opts RunOptions) (*Core, error) {
 	// Verilator takes a positive int, and picks a seed of its own for zero.
 	args := []string{strconv.FormatUint(opts.Seed%(1<<31-1)+1, 10)}
 	if opts.Wave != "" {
-		args = append(args, "wave", opts.Wave, strconv.FormatInt(opts.WaveFrom, 10))
+		args = append(args, "wave", "/dev/fd/3", strconv.FormatInt(opts.WaveFrom, 10))
 	} else if opts.Coverage != "" {
 		args = append(args, "coverage", opts.Coverage)
 	}
@@ -74,7 +77,7 @@ func (s *Simulator) Start(ctx context.Context, opts RunOptions) (*Core, error) {
 	out, stdout, err := os.Pipe()
 	if err == nil {
 		c.in, c.out, c.cmd.Stdin, c.cmd.Stdout, c.cmd.Stderr = in, out, stdin, stdout, &c.log
-		err = c.cmd.Start()
+		err = c.start(opts.Wave)
 	}
 	_, _ = stdin.Close(), stdout.Close() // The simulator has its own.
 	if err != nil {
@@ -82,8 +85,34 @@ func (s *Simulator) Start(ctx context.Context, opts RunOptions) (*Core, error) {
 		return nil, fmt.Errorf("the simulator does not start: %w; if the cache is on a file system that "+
 			"forbids programs, set PCSQ_CACHE to another folder", err)
 	}
-	c.wait = sync.OnceValue(c.cmd.Wait)
+	c.wait, c.close = sync.OnceValue(c.cmd.Wait), sync.OnceValue(c.finish)
 	return c, nil
+}
+
+// start starts the process, and takes its waveform through a pipe: Verilator says nothing if it
+// cannot open a file, and hangs if the disk fills.
+func (c *Core) start(wave string) error {
+	if wave == "" {
+		return c.cmd.Start()
+	}
+	from, to, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	c.cmd.ExtraFiles, c.written = []*os.File{to}, make(chan error, 1)
+	err = c.cmd.Start()
+	if _ = to.Close(); err != nil {
+		return errors.Join(err, from.Close())
+	}
+	go func() {
+		c.written <- safefile.Stream(wave, func(w io.Writer) error {
+			_, err := io.Copy(w, from)
+			return err
+		})
+		_, _ = io.Copy(io.Discard, from) // After an error the simulator must still be able to end.
+		_ = from.Close()
+	}()
+	return nil
 }
 
 // Send queues clocks for the simulator. It blocks while the simulator is far behind.
@@ -164,11 +193,17 @@ func (c *Core) explain(err error) error {
 		exit, c.log.Indented())
 }
 
-// Close ends the run. It returns an [*AssertionError] if an assertion in the RTL failed.
-func (c *Core) Close() error {
+// Close ends the run. It returns an [*AssertionError] if an assertion in the RTL failed. A
+// second call gives the first one's result.
+func (c *Core) Close() error { return c.close() }
+
+func (c *Core) finish() (err error) {
+	if c.written != nil {
+		defer func() { err = cmp.Or(<-c.written, err) }()
+	}
 	_ = c.in.Close() // This is what tells the simulator to end.
 	_ = c.out.SetReadDeadline(time.Now().Add(c.patience))
-	_, err := io.Copy(io.Discard, c.out)
+	_, err = io.Copy(io.Discard, c.out)
 	defer func() { _ = c.out.Close() }()
 	if err != nil {
 		return c.explain(err)
