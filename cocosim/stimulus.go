@@ -5,8 +5,11 @@ import (
 	"context"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"os"
+	"slices"
 
 	"pcsq/spec"
 	"pcsq/traffic"
@@ -17,6 +20,7 @@ const (
 
 	// Limits on a stimulus file.
 	maxStimulusBytes  = 256 << 20
+	maxStimulusItems  = 1 << 20
 	maxStimulusClocks = 1 << 40
 )
 
@@ -27,11 +31,11 @@ type Stimulus struct {
 }
 
 type stimulusFile struct {
-	Version int    `json:"version"`
-	Design  string `json:"design"` // the text of a design file
-	Seed    uint64 `json:"seed"`   // of the RTL's first contents
-	Clocks  int64  `json:"clocks"`
-	Items   []item `json:"items"`
+	Version int      `json:"version"`
+	Design  string   `json:"design"` // the text of a design file
+	Seed    uint64   `json:"seed"`   // of the RTL's first contents
+	Clocks  int64    `json:"clocks"`
+	Items   itemList `json:"items"`
 }
 
 // An item is one thing that starts in a clock. Clock 0 is always a reset.
@@ -65,23 +69,33 @@ func (h *hexBytes) UnmarshalText(text []byte) (err error) {
 // Design is the design that the stimulus is for.
 func (s *Stimulus) Design() *spec.Design { return s.design }
 
-// LoadStimulus reads a file that a failed run left.
+const stimulusCure = "name a file that `pcsq verify --shrink` wrote"
+
+// LoadStimulus reads a file that a failed run left. It may have 256 MiB, 2^20 items and 2^40 clocks.
 func LoadStimulus(path string) (*Stimulus, error) {
-	const cure = "name a file that `pcsq verify --shrink` wrote"
-	if info, err := os.Stat(path); err == nil && info.Size() > maxStimulusBytes {
-		return nil, fmt.Errorf("%s: over %d MiB, too large for a stimulus; %s", path, maxStimulusBytes>>20, cure)
-	}
-	data, err := os.ReadFile(path)
+	f, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%w; %s", err, cure)
+		return nil, fmt.Errorf("%w; %s", err, stimulusCure)
+	}
+	defer func() { _ = f.Close() }() // It was only read.
+	data, err := io.ReadAll(io.LimitReader(f, maxStimulusBytes+1))
+	if err != nil {
+		return nil, fmt.Errorf("%w; %s", err, stimulusCure)
+	}
+	return parseStimulus(path, data)
+}
+
+func parseStimulus(path string, data []byte) (*Stimulus, error) {
+	if len(data) > maxStimulusBytes {
+		return nil, fmt.Errorf("%s: over %d MiB, too large for a stimulus; %s", path, maxStimulusBytes>>20, stimulusCure)
 	}
 	s := new(Stimulus)
-	err = json.Unmarshal(data, &s.file)
+	err := json.Unmarshal(data, &s.file)
 	if s.file.Version > stimulusVersion {
 		return nil, fmt.Errorf("%s: version %d is not known to this pcsq; use a newer one", path, s.file.Version)
 	}
 	if err != nil || s.file.Version < 1 {
-		return nil, fmt.Errorf("%s: not a stimulus (%v); %s", path, orElse(err, "it has no version"), cure)
+		return nil, fmt.Errorf("%s: not a stimulus (%v); %s", path, orElse(err, "it has no version"), stimulusCure)
 	}
 	if s.design, err = spec.Parse(path+": design", []byte(s.file.Design), nil); err != nil {
 		return nil, err
@@ -89,12 +103,15 @@ func LoadStimulus(path string) (*Stimulus, error) {
 	if s.file.Clocks < 1 || s.file.Clocks > maxStimulusClocks {
 		return nil, fmt.Errorf("%s: clocks is %d; use 1 to %d", path, s.file.Clocks, int64(maxStimulusClocks))
 	}
+	outside := func(clock int64) bool { return clock < 0 || clock > maxStimulusClocks }
 	for i, it := range s.file.Items {
 		switch {
 		case players[it.Kind] == nil:
 			err = fmt.Errorf("%q is not a kind; use frame, stall, reset, sync, read or write", it.Kind)
 		case it.Port < 0 || it.Port >= s.design.Ports:
 			err = fmt.Errorf("there is no port %d; use 0 to %d", it.Port, s.design.Ports-1)
+		case outside(it.At) || outside(it.Clocks) || slices.ContainsFunc(it.Gaps, outside):
+			err = fmt.Errorf("at, clocks or a gap is out of range; use 0 to %d", int64(maxStimulusClocks))
 		case i > 0 && it.At < s.file.Items[i-1].At:
 			err = fmt.Errorf("clock %d is before that of the item above; keep the items in order", it.At)
 		}
@@ -103,6 +120,27 @@ func LoadStimulus(path string) (*Stimulus, error) {
 		}
 	}
 	return s, nil
+}
+
+// An itemList stops decoding at the limit: an item takes far more memory than its shortest text.
+type itemList []item
+
+func (all *itemList) UnmarshalJSON(data []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	if open, err := decoder.Token(); err != nil || open != json.Delim('[') {
+		return errors.New("items is not a list")
+	}
+	for *all = nil; decoder.More(); {
+		if len(*all) == maxStimulusItems {
+			return fmt.Errorf("it has over %d items", maxStimulusItems)
+		}
+		var it item
+		if err := decoder.Decode(&it); err != nil {
+			return fmt.Errorf("item %d: %w", len(*all)+1, err)
+		}
+		*all = append(*all, it)
+	}
+	return nil
 }
 
 func orElse(err error, text string) any {
