@@ -22,6 +22,7 @@ func main() {
 	first := flag.Uint64("seed", 1, "of the first design")
 	modelOnly := flag.Bool("model-only", false, "check the model against the rules, without the RTL")
 	failDir := flag.String("fail-dir", "build/fail", "for waveforms and stimuli; none if empty")
+	jobs := flag.Int("jobs", 0, "scenarios at a time; one for every two cores if 0")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	failed := 0
@@ -30,7 +31,7 @@ func main() {
 		if *failDir != "" {
 			dir = filepath.Join(*failDir, fmt.Sprint("design-", seed))
 		}
-		text, ok := check(ctx, seed, *modelOnly, dir)
+		text, ok := check(ctx, cocosim.Options{Seed: seed, ModelOnly: *modelOnly, FailDir: dir, Jobs: *jobs})
 		if fmt.Println(text); !ok {
 			failed++
 		}
@@ -77,16 +78,16 @@ func draw(seed uint64) (*spec.Design, string) {
 	}
 }
 
-// check verifies one design, and says how that went.
-func check(ctx context.Context, seed uint64, modelOnly bool, failDir string) (text string, ok bool) {
-	d, flags := draw(seed)
-	opts := cocosim.Options{Seed: seed, Clocks: 100_000, ModelOnly: modelOnly, FailDir: failDir, Shrink: true}
+// check verifies the design of opts.Seed, and says how that went.
+func check(ctx context.Context, opts cocosim.Options) (text string, ok bool) {
+	d, flags := draw(opts.Seed)
+	opts.Clocks, opts.Shrink = 100_000, true
 	for _, s := range cocosim.Scenarios() {
 		if s.Name != "cross" { // It is as long as all the others, and says little of a design.
 			opts.Scenarios = append(opts.Scenarios, s.Name)
 		}
 	}
-	text = fmt.Sprintf("pcsq verify --seed %d --clocks %d %s", seed, opts.Clocks, flags)
+	text = fmt.Sprintf("pcsq verify --seed %d --clocks %d %s", opts.Seed, opts.Clocks, flags)
 	report, err := cocosim.Verify(ctx, d, opts)
 	if err != nil {
 		return fmt.Sprintf("%s\n  %v", text, err), false
