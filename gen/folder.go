@@ -1,7 +1,6 @@
 package gen
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,7 +11,6 @@ import (
 	"strings"
 
 	"pcsq/internal/safefile"
-	"pcsq/spec"
 )
 
 // designName is the resolved design file in a generated folder.
@@ -32,16 +30,15 @@ func compare(dir string, files []File, m manifest) ([]change, error) {
 	generated := map[string]bool{}
 	for _, f := range files {
 		generated[f.Path] = true
-		path := filepath.Join(dir, f.Path)
-		old, err := os.ReadFile(path)
+		old, err := sumOfFile(filepath.Join(dir, f.Path))
 		_, listed := m.Files[f.Path]
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
 			changes = append(changes, change{File: f, state: "missing"})
 		case err != nil:
 			return nil, fmt.Errorf("%w; move it away, or name another folder", err)
-		case bytes.Equal(old, f.Data):
-		case m.Files[f.Path] == sum(old):
+		case old == sum(f.Data):
+		case old == m.Files[f.Path]:
 			changes = append(changes, change{File: f, state: "out of date"})
 		case listed:
 			changes = append(changes, change{File: f, state: "edited since it was generated", foreign: true})
@@ -51,7 +48,10 @@ func compare(dir string, files []File, m manifest) ([]change, error) {
 	}
 	// A file that is no longer generated goes, unless it was edited: then it is the user's.
 	for _, name := range slices.Sorted(maps.Keys(m.Files)) {
-		if old, err := os.ReadFile(filepath.Join(dir, name)); !generated[name] && err == nil && sum(old) == m.Files[name] {
+		if generated[name] {
+			continue
+		}
+		if old, err := sumOfFile(filepath.Join(dir, name)); err == nil && old == m.Files[name] {
 			changes = append(changes, change{File: File{Path: name}, state: "no longer generated", remove: true})
 		}
 	}
@@ -165,42 +165,4 @@ func (t *transaction) commit(changes []change) error {
 	}
 	_ = os.RemoveAll(staging) // The folder is complete; at worst some old copies stay in it.
 	return nil
-}
-
-// Open reads a generated folder as it stands: its design, and the RTL that its file list names.
-func Open(dir string) (*spec.Design, []File, error) {
-	const cure = "name a folder that `pcsq gen` wrote"
-	path := filepath.Join(dir, designName)
-	if _, err := os.Stat(path); err != nil {
-		return nil, nil, fmt.Errorf("%s has no %s; %s", dir, designName, cure)
-	}
-	d, err := spec.Load(path, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	listPath := filepath.Join(dir, d.Name+".f")
-	list, err := os.ReadFile(listPath)
-	if err != nil {
-		return nil, nil, fmt.Errorf("%w; %s", err, cure)
-	}
-	var files []File
-	for i, line := range strings.Split(string(list), "\n") {
-		name := strings.TrimSpace(line)
-		if name == "" || strings.HasPrefix(name, "//") || strings.HasPrefix(name, "#") {
-			continue
-		}
-		path := name
-		if !filepath.IsAbs(name) {
-			path = filepath.Join(dir, name)
-		}
-		data, err := os.ReadFile(path)
-		if err != nil {
-			return nil, nil, fmt.Errorf("%s:%d: %w; list one file a line, or generate the folder again", listPath, i+1, err)
-		}
-		files = append(files, File{name, data})
-	}
-	if len(files) == 0 {
-		return nil, nil, fmt.Errorf("%s lists no file; generate the folder again", listPath)
-	}
-	return d, files, nil
 }
