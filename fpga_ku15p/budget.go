@@ -23,7 +23,10 @@ type memory struct{ count, rows, width int }
 func MemoryBudget(d *spec.Design) (need Resources, warning string) {
 	// A row of the buffer holds a beat and a few marks, which fit in what the last URAM has spare.
 	buffers := memory{d.Ports, d.Sizes.Pages * d.Sizes.PageRows, d.Width + 1}
-	need = place(buffers.count*buffers.uram(), otherMemories(d))
+	need.URAM = buffers.count * buffers.uram()
+	for _, m := range otherMemories(d) {
+		need.BRAM += float64(m.count) * m.bram()
+	}
 
 	var faults []string
 	if need.URAM > capacity.URAM {
@@ -65,15 +68,6 @@ func otherMemories(d *spec.Design) []memory {
 		{ports, (spec.Priorities + 1) * spec.LaneRows, d.Width},           // lanes
 		{2 * ports, 1 << cycleBits, cycleBits + log2(s.Pages*s.PageRows)}, // prefetch, round_tracker
 	}
-}
-
-// place adds the memories that take BRAM to the URAM of the buffers.
-func place(uram int, memories []memory) Resources {
-	need := Resources{URAM: uram}
-	for _, m := range memories {
-		need.BRAM += float64(m.count) * m.bram()
-	}
-	return need
 }
 
 // uram is what one instance would take of URAM.

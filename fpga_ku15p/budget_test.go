@@ -1,13 +1,12 @@
 package ku15p
 
 import (
-	"fmt"
-	"os"
 	"regexp"
 	"strings"
 	"testing"
 
 	"pcsq/gen"
+	"pcsq/internal/testenv"
 	"pcsq/spec"
 )
 
@@ -35,33 +34,33 @@ func TestBRAMShapes(t *testing.T) {
 }
 
 func TestDesignsThatFitGetNoWarning(t *testing.T) {
-	for _, settings := range []spec.Settings{
-		nil, {"ports": "4"}, {"ports": "8", "rate": "10G", "max_frame": "1522"}, {"buffer": "4MiB"},
+	for _, settings := range []string{
+		"", "ports=4", "ports=8 rate=10G max_frame=1522", "buffer=4MiB",
 	} {
-		if _, warning := MemoryBudget(design(t, settings)); warning != "" {
+		if _, warning := MemoryBudget(testenv.Design(t, settings)); warning != "" {
 			t.Errorf("%v: %s", settings, warning)
 		}
 	}
 }
 
 func TestURAMWarningNamesABufferThatFits(t *testing.T) {
-	for _, settings := range []spec.Settings{
-		{"buffer": "4352KiB"}, {"ports": "3", "buffer": "2MiB"}, {"ports": "5", "rate": "10G", "buffer": "1MiB"},
+	for _, settings := range []string{
+		"buffer=4352KiB", "ports=3 buffer=2MiB", "ports=5 rate=10G buffer=1MiB",
 	} {
-		_, warning := MemoryBudget(design(t, settings))
+		_, warning := MemoryBudget(testenv.Design(t, settings))
 		m := regexp.MustCompile(`URAM of its 128, and a buffer of (\w+) would fit`).FindStringSubmatch(warning)
 		if m == nil {
 			t.Fatalf("%v: the warning is %q", settings, warning)
 		}
-		settings["buffer"] = m[1]
-		if need, warning := MemoryBudget(design(t, settings)); warning != "" || need.URAM < 120 {
+		settings += " buffer=" + m[1]
+		if need, warning := MemoryBudget(testenv.Design(t, settings)); warning != "" || need.URAM < 120 {
 			t.Errorf("%v: %d URAM, and the warning %q", settings, need.URAM, warning)
 		}
 	}
 }
 
 func TestBRAMWarning(t *testing.T) {
-	_, warning := MemoryBudget(design(t, spec.Settings{"ports": "8"}))
+	_, warning := MemoryBudget(testenv.Design(t, "ports=8"))
 	wantText(t, warning, "does not fit a KU15P", "BRAM36 of its 984", "fewer ports")
 }
 
@@ -77,21 +76,20 @@ func wantNearBudget(t *testing.T, d *spec.Design, got Resources) {
 
 // The budget repeats the shapes of the RTL's memories, so this fails when a large one changes.
 func TestBudgetListsTheRTLsMemories(t *testing.T) {
-	needTool(t, "yosys")
-	d := design(t, spec.Settings{"ports": "2"})
+	testenv.Need(t, "yosys")
+	d := testenv.Design(t, "ports=2")
 	file, err := runYosys(t.Context(), d.Name, realRTL(t, d), hierarchyScript)
 	if err != nil {
 		t.Fatal(err)
 	}
-	var uram int
-	var free []memory
+	var got Resources
 	var visit func(m *yosysModule)
 	visit = func(m *yosysModule) {
 		for name, shape := range m.Memories {
 			if one := (memory{1, shape.Size, shape.Width}); strings.Contains(name, "g_ultra") {
-				uram += one.uram()
+				got.URAM += one.uram()
 			} else if !strings.Contains(name, "g_lut") {
-				free = append(free, one)
+				got.BRAM += one.bram()
 			}
 		}
 		for _, c := range m.Cells {
@@ -101,19 +99,17 @@ func TestBudgetListsTheRTLsMemories(t *testing.T) {
 		}
 	}
 	visit(file.Modules[d.Name+"_top"])
-	wantNearBudget(t, d, place(uram, free))
+	wantNearBudget(t, d, got)
 }
 
 func TestBudgetAgainstYosys(t *testing.T) {
-	if os.Getenv("PCSQ_REGRESS") != "1" {
-		t.Skip("takes minutes; set PCSQ_REGRESS=1")
-	}
-	needTool(t, "yosys")
-	for _, settings := range []spec.Settings{
-		{"rate": "100G"}, {"rate": "10G"}, {"ports": "3", "rate": "25G", "width": "128", "cycle": "40us"},
+	testenv.Long(t)
+	testenv.Need(t, "yosys")
+	for _, settings := range []string{
+		"rate=100G", "rate=10G", "ports=3 rate=25G width=128 cycle=40us",
 	} {
-		t.Run(fmt.Sprint(settings), func(t *testing.T) {
-			d := design(t, settings)
+		t.Run(settings, func(t *testing.T) {
+			d := testenv.Design(t, settings)
 			// The memories are mapped early on, and the rest takes most of the time.
 			file, err := runYosys(t.Context(), d.Name, realRTL(t, d), synthesisScript+" -run :map_ffram")
 			if err != nil {

@@ -11,21 +11,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pcsq/gen"
-	"pcsq/spec"
+	"pcsq/internal/testenv"
 )
 
-func design(t *testing.T, settings spec.Settings) *spec.Design {
+func flowFiles(t *testing.T, settings string) []gen.File {
 	t.Helper()
-	d, err := spec.New(settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return d
-}
-
-func flowFiles(t *testing.T, settings spec.Settings) []gen.File {
-	t.Helper()
-	files, err := Files(design(t, settings))
+	files, err := Files(testenv.Design(t, settings))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,7 +44,7 @@ func textOf(t *testing.T, files []gen.File, path string) string {
 // useStandInVivado puts testdata/bin/vivado on the PATH.
 func useStandInVivado(t *testing.T) {
 	t.Helper()
-	needTool(t, "tclsh")
+	testenv.Need(t, "tclsh")
 	bin, err := filepath.Abs("testdata/bin")
 	if err != nil {
 		t.Fatal(err)
@@ -61,15 +52,12 @@ func useStandInVivado(t *testing.T) {
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
 }
 
-// awkward would run a command, or fall apart, if Tcl took it for anything but text.
-const awkward = `a b "c" [exit 9] $d {e`
-
 // toyFolder writes the toy's RTL and a flow for it, under an awkward name.
 func toyFolder(t *testing.T) string {
 	t.Helper()
 	useStandInVivado(t)
-	dir := filepath.Join(t.TempDir(), awkward)
-	if err := writeFiles(dir, append(toyRTL(t), flowFiles(t, spec.Settings{"name": "toy"})...)); err != nil {
+	dir := filepath.Join(t.TempDir(), testenv.Awkward)
+	if err := writeFiles(dir, append(toyRTL(t), flowFiles(t, "name=toy")...)); err != nil {
 		t.Fatal(err)
 	}
 	return dir
@@ -78,7 +66,7 @@ func toyFolder(t *testing.T) string {
 // runScript runs a script of a generated folder, from the folder above that.
 func runScript(t *testing.T, dir, script string, args ...string) (log string, exit int) {
 	t.Helper()
-	cmd := exec.Command("vivado", "-mode", "batch", "-source", filepath.Join(awkward, "vivado", script))
+	cmd := exec.Command("vivado", "-mode", "batch", "-source", filepath.Join(testenv.Awkward, "vivado", script))
 	if len(args) > 0 {
 		cmd.Args = append(append(cmd.Args, "-tclargs"), args...)
 	}
@@ -135,7 +123,7 @@ func TestImplementScript(t *testing.T) {
 
 func TestImplementScriptArguments(t *testing.T) {
 	dir := toyFolder(t)
-	out := filepath.Join(dir, awkward)
+	out := filepath.Join(dir, testenv.Awkward)
 	log, exit := runScript(t, dir, "implement.tcl", "xcku5p-ffvb676-2-e", out)
 	wantText(t, log, "-part\txcku5p-ffvb676-2-e")
 	if r, err := ReadReports(out); exit != 0 || err != nil || r.Timing.Verdict != Met {
@@ -170,7 +158,7 @@ func TestScriptsNameAMissingSource(t *testing.T) {
 
 func TestPackageScript(t *testing.T) {
 	dir := toyFolder(t)
-	out := filepath.Join(dir, awkward)
+	out := filepath.Join(dir, testenv.Awkward)
 	log, exit := runScript(t, dir, "package_ip.tcl", "xcku5p-ffvb676-2-e", out)
 	if _, err := os.Stat(filepath.Join(out, "ip", "component.xml")); exit != 0 || err != nil {
 		t.Fatalf("exit %d, %v:\n%s", exit, err, log)
@@ -205,14 +193,14 @@ func TestClockFollowsTheDesign(t *testing.T) {
 		{"100G", "350MHz", "2.857", "350000000"},
 		{"100G", "375MHz", "2.666", "375000000"}, // Rounding up would ask too little.
 	} {
-		files := flowFiles(t, spec.Settings{"rate": test.rate, "clock": test.clock})
+		files := flowFiles(t, "rate="+test.rate+" clock="+test.clock)
 		wantText(t, textOf(t, files, "vivado/pcsq.xdc"), "-period "+test.period+" ")
 		wantText(t, textOf(t, files, "vivado/pcsq_wrapper.v"), "FREQ_HZ "+test.hertz+`"`)
 	}
 }
 
 func TestWrapperInterfaces(t *testing.T) {
-	files := flowFiles(t, spec.Settings{"name": "edge", "ports": "2", "rate": "10G"})
+	files := flowFiles(t, "name=edge ports=2 rate=10G")
 	text := strings.Join(strings.Fields(textOf(t, files, "vivado/edge_wrapper.v")), " ")
 	wantText(t, text,
 		"ASSOCIATED_BUSIF s_axil:s0_axis:m0_axis:s1_axis:m1_axis, ASSOCIATED_RESET rst",

@@ -2,11 +2,17 @@ package ku15p
 
 import (
 	"fmt"
+	"io"
+	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
+
+	"pcsq/internal/textfile"
 )
 
 // A vivadoReport is one of Vivado's text reports.
@@ -25,22 +31,47 @@ const (
 
 var headerLine = regexp.MustCompile(`^\| (\w[\w ]*?) *: (.*)$`)
 
-func readVivadoReport(path string) (*vivadoReport, error) {
-	data, err := os.ReadFile(path)
+// Limits on reports.
+const (
+	maxReports     = 1000 // in a folder or a pattern
+	maxReportLines = 1_000_000
+	headerBytes    = 16 << 10
+	headerLines    = 20
+	shorterReport  = "write it again with a lower -max_paths or -hierarchical_depth"
+)
+
+var reportKind = textfile.Kind{Name: "report", Cure: shorterReport, Limit: 64 << 20}
+
+// readHeader reads no more of a file than tells its kind. A file that is not text has none.
+func readHeader(path string) (*vivadoReport, error) {
+	f, err := os.Open(path)
+	var start []byte
+	if err == nil {
+		start, err = io.ReadAll(io.LimitReader(f, headerBytes))
+		_ = f.Close() // Nothing was written.
+	}
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; give reports that you may read", err)
 	}
-	r := &vivadoReport{path: path, header: map[string]string{}}
-	for line := range strings.Lines(string(data)) {
-		r.lines = append(r.lines, strings.TrimRight(line, " \r\n"))
-	}
-	const headerLines = 20
-	for _, line := range r.lines[:min(headerLines, len(r.lines))] {
-		if m := headerLine.FindStringSubmatch(line); m != nil {
+	text, _ := reportKind.Decode(path, start)
+	r, lines := &vivadoReport{path: path, header: map[string]string{}}, strings.Split(text, "\n")
+	for _, line := range lines[:min(headerLines, len(lines))] {
+		if m := headerLine.FindStringSubmatch(strings.TrimRight(line, " ")); m != nil {
 			r.header[m[1]] = m[2]
 		}
 	}
 	return r, nil
+}
+
+func (r *vivadoReport) readLines() error {
+	text, err := reportKind.Text(r.path)
+	for line := range strings.Lines(text) {
+		if len(r.lines) == maxReportLines {
+			return fmt.Errorf("%s: over %d lines, too long for a report; %s", r.path, maxReportLines, shorterReport)
+		}
+		r.lines = append(r.lines, strings.TrimRight(line, " \n"))
+	}
+	return err
 }
 
 func (r *vivadoReport) kind() string {
@@ -99,28 +130,45 @@ func ReadReports(where string) (*Report, error) {
 	return r, nil
 }
 
-// findReports returns the latest report of each kind.
-func findReports(where string) (map[string]*vivadoReport, error) {
-	var paths []string
-	entries, err := os.ReadDir(where)
-	for _, entry := range entries {
-		if strings.EqualFold(filepath.Ext(entry.Name()), ".rpt") {
-			paths = append(paths, filepath.Join(where, entry.Name()))
-		}
+// reportPaths lists the *.rpt files of a folder, or the files that match a pattern. A path that
+// exists, or the folder of a pattern, is taken as it is, brackets and all.
+func reportPaths(where string) ([]string, error) {
+	dir, pattern := where, "*.[rR][pP][tT]"
+	info, err := os.Stat(where)
+	if err == nil && !info.IsDir() {
+		return []string{where}, nil
+	} else if err != nil {
+		dir, pattern = filepath.Dir(where), filepath.Base(where)
 	}
-	if err != nil {
+	paths, _ := fs.Glob(os.DirFS(dir), pattern) // A bad pattern matches nothing.
+	for i, name := range paths {
+		paths[i] = filepath.Join(dir, name)
+	}
+	if err != nil && len(paths) == 0 {
 		if paths, _ = filepath.Glob(where); len(paths) == 0 {
 			return nil, fmt.Errorf("%w; give a folder of Vivado's reports, or a pattern such as "+
 				"'impl_1/top_*.rpt'", err)
 		}
 	}
+	if len(paths) > maxReports {
+		return nil, fmt.Errorf("%s: over %d reports; give a pattern that matches one run's", where, maxReports)
+	}
+	return paths, nil
+}
+
+// findReports returns the latest report of each kind.
+func findReports(where string) (map[string]*vivadoReport, error) {
+	paths, err := reportPaths(where)
+	if err != nil {
+		return nil, err
+	}
 	found := map[string]*vivadoReport{}
 	var first *vivadoReport
 	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil && info.IsDir() {
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 			continue
 		}
-		r, err := readVivadoReport(path)
+		r, err := readHeader(path)
 		if err != nil {
 			return nil, err
 		}
@@ -137,6 +185,11 @@ func findReports(where string) (map[string]*vivadoReport, error) {
 		}
 		if other := found[kind]; other == nil || r.written().After(other.written()) {
 			found[kind] = r
+		}
+	}
+	for _, kind := range slices.Sorted(maps.Keys(found)) {
+		if err := found[kind].readLines(); err != nil {
+			return nil, err
 		}
 	}
 	return found, nil

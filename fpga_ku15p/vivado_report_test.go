@@ -1,20 +1,23 @@
 package ku15p
 
 import (
+	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
 	"pcsq/gen"
+	"pcsq/internal/testenv"
 )
 
 func ns(slack float64) *float64 { return &slack }
 
 // fixtures returns the reports in testdata, with each old text replaced by the new one after it.
-func fixtures(t *testing.T, oldNew ...string) (files []gen.File) {
+func fixtures(t testing.TB, oldNew ...string) (files []gen.File) {
 	t.Helper()
 	for _, name := range []string{"utilization.rpt", "hierarchy.rpt", "timing.rpt"} {
 		data, err := os.ReadFile(filepath.Join("testdata/reports", name))
@@ -94,6 +97,20 @@ func TestLaterReportWins(t *testing.T) {
 	}
 }
 
+func TestReportsInAnAwkwardFolder(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), testenv.Awkward)
+	// Of a report of another kind, only the header is read.
+	other := file("io.rpt", "| Command : report_io\n"+strings.Repeat("\n", maxReportLines))
+	if err := writeFiles(dir, append(fixtures(t), other, file("routed.dcp", "\x00"))); err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range map[string]Verdict{"": Met, "*": Met, "[tu]*.rpt": Met, "utilization.rpt": Absent} {
+		if got := mustRead(t, filepath.Join(dir, name)).Timing.Verdict; got != want {
+			t.Errorf("%q: %s, want %s", name, got, want)
+		}
+	}
+}
+
 func TestReportErrors(t *testing.T) {
 	for _, test := range []struct {
 		old, new string
@@ -134,11 +151,32 @@ func TestTruncatedReports(t *testing.T) {
 	}
 }
 
-func TestRealReports(t *testing.T) {
-	const dir = "../../shared/vivado_reports"
-	if _, err := os.Stat(dir); err != nil {
-		t.Skipf("no real Vivado reports in %s", dir)
+func FuzzReports(f *testing.F) {
+	files := fixtures(f)
+	for i, report := range files {
+		f.Add(uint8(i), report.Data)
+		f.Add(uint8(i), report.Data[:len(report.Data)/2])
 	}
+	f.Fuzz(func(t *testing.T, which uint8, data []byte) {
+		files := slices.Clone(files)
+		files[int(which)%len(files)].Data = data
+		dir := folderOf(t, files...)
+		r, err := ReadReports(dir)
+		if err != nil {
+			wantError(t, err, dir, "; ")
+			return
+		}
+		if _, err := json.Marshal(r); err != nil || !strings.Contains(r.Table(10), "Timing is") {
+			t.Errorf("%v, with the table\n%s", err, r.Table(10))
+		}
+		if timing := r.Timing; timing.Verdict == Met && (*timing.Setup < 0 || *timing.Hold < 0 || timing.Failing > 0) {
+			t.Errorf("%+v passes for met", timing)
+		}
+	})
+}
+
+func TestRealReports(t *testing.T) {
+	dir := testenv.Shared(t, "vivado_reports")
 	for _, test := range []struct {
 		pattern          string
 		total, available Resources

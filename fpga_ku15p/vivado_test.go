@@ -4,17 +4,17 @@ import (
 	"path/filepath"
 	"testing"
 
-	"pcsq/spec"
+	"pcsq/internal/testenv"
 )
 
 func runToy(t *testing.T, part, dir string) (*Report, error) {
 	t.Helper()
-	return RunVivado(t.Context(), design(t, spec.Settings{"name": "toy"}), toyRTL(t), part, dir)
+	return RunVivado(t.Context(), testenv.Design(t, "name=toy"), toyRTL(t), part, dir)
 }
 
 func TestRunVivado(t *testing.T) {
 	useStandInVivado(t)
-	dir := filepath.Join(t.TempDir(), awkward)
+	dir := filepath.Join(t.TempDir(), testenv.Awkward)
 	for slack, want := range map[string]Verdict{"0.050": Met, "-0.050": Missed, "NA": Absent} {
 		t.Setenv("STAND_IN_SETUP", slack)
 		r, err := runToy(t, DefaultPart, dir)

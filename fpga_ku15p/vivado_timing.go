@@ -12,7 +12,7 @@ var (
 	columnGap    = regexp.MustCompile(` {2,}`)
 	slackPattern = regexp.MustCompile(`^-?\d{1,9}\.\d+$`)
 	slackLine    = regexp.MustCompile(`^Slack[^:]*: *(\S*?)(?:ns|$)`)
-	cellCount    = regexp.MustCompile(`(\w+)=(\d+)`)
+	cellCount    = regexp.MustCompile(`(\w+)=(\d{1,9})`)
 )
 
 // parseSlack returns nil for NA, inf and anything else that is no time.

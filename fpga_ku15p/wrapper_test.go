@@ -5,14 +5,14 @@ import (
 	"strings"
 	"testing"
 
-	"pcsq/spec"
+	"pcsq/internal/testenv"
 )
 
 // A pin that the wrapper leaves out, or gives another width or direction, draws a warning that
 // names the wrapper.
 func TestWrapperElaboratesWithTheRTL(t *testing.T) {
-	for _, settings := range []spec.Settings{{"name": "pcsq"}, {"name": "edge", "ports": "3", "rate": "10G"}} {
-		d := design(t, settings)
+	for _, settings := range []string{"name=pcsq", "name=edge ports=3 rate=10G"} {
+		d := testenv.Design(t, settings)
 		dir := folderOf(t, append(realRTL(t, d), flowFiles(t, settings)...)...)
 		top := d.Name + "_wrapper"
 		list, wrapper := fileList(d.Name), "vivado/"+top+".v"
@@ -22,7 +22,7 @@ func TestWrapperElaboratesWithTheRTL(t *testing.T) {
 			{"iverilog", "-g2001", "-Wall", "-tnull", "-i", wrapper}, // Alone, as Verilog-2001.
 		} {
 			t.Run(d.Name+"/"+args[0], func(t *testing.T) {
-				needTool(t, args[0])
+				testenv.Need(t, args[0])
 				cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
 				cmd.Dir = dir
 				log, err := cmd.CombinedOutput()

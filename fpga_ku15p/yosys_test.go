@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -13,19 +12,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pcsq/gen"
+	"pcsq/internal/testenv"
 )
-
-func needTool(t *testing.T, name string) {
-	t.Helper()
-	if _, err := exec.LookPath(name); err != nil {
-		t.Skipf("%s is not installed", name)
-	}
-}
 
 // standIn puts a shell script on the PATH, ahead of any tool of that name.
 func standIn(t *testing.T, name, script string) {
 	t.Helper()
-	needTool(t, "sh")
 	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, name), []byte("#!/bin/sh\n"+script), 0o755); err != nil {
 		t.Fatal(err)
@@ -61,7 +53,7 @@ func toyRTL(t *testing.T) (files []gen.File) {
 }
 
 func TestEstimateOfToy(t *testing.T) {
-	needTool(t, "yosys")
+	testenv.Need(t, "yosys")
 	temp := filepath.Join(t.TempDir(), "with a space")
 	if err := os.Mkdir(temp, 0o777); err != nil {
 		t.Fatal(err)
@@ -114,7 +106,7 @@ func TestEstimateOfToy(t *testing.T) {
 }
 
 func TestEstimateNamesTheBadLine(t *testing.T) {
-	needTool(t, "yosys")
+	testenv.Need(t, "yosys")
 	files := toyRTL(t)
 	files[1] = file("my rtl/toy_store.sv", "\nnot verilog\n")
 	_, err := Estimate(t.Context(), "toy", files)

@@ -2,6 +2,7 @@
 package testenv
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -55,6 +56,30 @@ func Root() string {
 	_, file, _, _ := runtime.Caller(0)
 	return filepath.Join(file, "..", "..", "..")
 }
+
+// Clone copies the repository as it stands to dir, less its history and what make has built.
+func Clone(t testing.TB, dir string) {
+	t.Helper()
+	entries, err := os.ReadDir(Root())
+	err = errors.Join(err, os.MkdirAll(dir, 0o755))
+	for _, e := range entries {
+		switch from, to := filepath.Join(Root(), e.Name()), filepath.Join(dir, e.Name()); {
+		case e.Name() == ".git" || e.Name() == "build":
+		case e.IsDir():
+			err = errors.Join(err, os.CopyFS(to, os.DirFS(from)))
+		default:
+			data, readErr := os.ReadFile(from)
+			err = errors.Join(err, readErr, os.WriteFile(to, data, 0o644))
+		}
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Awkward is a name that would fall apart, or run a command, if a shell, make or Tcl took it for
+// anything but text.
+const Awkward = `a b 'c' "d" [exit 9] $e $(f) {g`
 
 // Shared returns a path among the public captures and reports beside the repository, and skips
 // the test where they are absent.
