@@ -71,6 +71,15 @@ func loadRTL(c *cli.Context) (*spec.Design, []gen.File, error) {
 	return d, files, sameDesign(c, d, c.String("rtl"))
 }
 
+// loadOrGenerateRTL is loadRTL, but returns the design's own RTL where there is no --rtl.
+func loadOrGenerateRTL(c *cli.Context) (*spec.Design, []gen.File, error) {
+	d, files, err := loadRTL(c)
+	if err == nil && files == nil {
+		files, err = gen.RTL(d)
+	}
+	return d, files, err
+}
+
 // sameDesign refuses a file or flags that contradict a design which is already fixed.
 func sameDesign(c *cli.Context, d *spec.Design, where string) error {
 	asked, err := d.With(flagSettings(c))

@@ -40,6 +40,9 @@ func commands() []*cli.Command {
 		synthCommand(),
 		proveCommand(),
 		planCommand(),
+		simCommand(),
+		doctorCommand(),
+		completionCommand(),
 	}
 }
 
@@ -49,6 +52,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	app := &cli.App{
 		Name:            "pcsq",
 		Usage:           "generate and verify the Programmable Cycle-Specified Queue",
+		Version:         fullVersion(),
 		Commands:        commands(),
 		HideHelpCommand: true,
 		Writer:          out,

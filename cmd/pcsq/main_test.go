@@ -2,10 +2,14 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"pcsq/internal/testenv"
 )
 
 // invoke runs a command that must exit with the given code, and returns all that it printed.
@@ -37,6 +41,21 @@ func contains(t *testing.T, text string, wants ...string) {
 	}
 }
 
+// buildPcsq builds the program as it ships.
+func buildPcsq(t *testing.T, flags ...string) string {
+	path := filepath.Join(t.TempDir(), "pcsq")
+	testenv.Run(t, testenv.Root(), "go", slices.Concat([]string{"build", "-o", path}, flags, []string{"./cmd/pcsq"})...)
+	return path
+}
+
+// putFile writes a file, and makes its folder.
+func putFile(t *testing.T, path, text string) {
+	t.Helper()
+	if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
+		t.Fatal(err)
+	}
+}
+
 // editFile replaces text that must be in a file exactly once.
 func editFile(t *testing.T, path, old, text string) {
 	t.Helper()
@@ -44,9 +63,7 @@ func editFile(t *testing.T, path, old, text string) {
 	if err != nil || strings.Count(string(data), old) != 1 {
 		t.Fatalf("%s should hold %q once (%v)", path, old, err)
 	}
-	if err := os.WriteFile(path, []byte(strings.Replace(string(data), old, text, 1)), 0o644); err != nil {
-		t.Fatal(err)
-	}
+	putFile(t, path, strings.Replace(string(data), old, text, 1))
 }
 
 func TestInitThenGen(t *testing.T) {
@@ -77,6 +94,22 @@ func TestInitThenGen(t *testing.T) {
 	}](t, 0, "gen", "-o", "out dir", "--force")
 	if result.Derived.Budget != 12_480 || len(result.Files) < 50 {
 		t.Errorf("%+v", result)
+	}
+}
+
+// The files are the same from any folder, so no path can mean anything to the tools that read them.
+func TestNoPathReachesTheGeneratedFiles(t *testing.T) {
+	plain, awkward := t.TempDir(), filepath.Join(t.TempDir(), testenv.Awkward)
+	for _, dir := range []string{plain, awkward} {
+		design := filepath.Join(dir, filepath.Base(dir)+".yaml")
+		putFile(t, design, "queues: 4")
+		t.Chdir(dir)
+		invoke(t, 0, "gen", "-c", design, "-o", filepath.Join(dir, "out"))
+	}
+	testenv.Run(t, "", "diff", "-r", filepath.Join(plain, "out"), filepath.Join(awkward, "out"))
+	for _, name := range []string{"a b", `a"`, "a'", "a[exit]", "a$b", "a\nb", "a*/"} {
+		_, stderr := invoke(t, 2, "gen", "-o", "named", "--name", name)
+		contains(t, stderr, "cannot start a module name")
 	}
 }
 

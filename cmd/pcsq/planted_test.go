@@ -48,14 +48,10 @@ func TestTheCheckerCatchesThePapersFaults(t *testing.T) {
 			original, edited := filepath.Join(testenv.Root(), "golden", fault.model.file), filepath.Join(dir, fault.model.file)
 			text, _ := os.ReadFile(original)
 			overlay, _ := json.Marshal(map[string]any{"Replace": map[string]string{original: edited}})
-			for path, data := range map[string][]byte{edited: text, filepath.Join(dir, "overlay.json"): overlay} {
-				if err := os.WriteFile(path, data, 0o644); err != nil {
-					t.Fatal(err)
-				}
-			}
+			putFile(t, edited, string(text))
+			putFile(t, filepath.Join(dir, "overlay.json"), string(overlay))
 			editFile(t, edited, fault.model.old, fault.model.text)
-			faulty, core := filepath.Join(dir, "pcsq"), filepath.Join(dir, "core")
-			testenv.Run(t, ".", "go", "build", "-overlay", filepath.Join(dir, "overlay.json"), "-o", faulty, ".")
+			faulty, core := buildPcsq(t, "-overlay", filepath.Join(dir, "overlay.json")), filepath.Join(dir, "core")
 
 			invoke(t, 0, "gen", "-o", core, "--rate", "10G", "--cycle", "1001ns", "--queues", "4")
 			for _, e := range fault.rtl {

@@ -58,6 +58,26 @@ func newProgress(c *cli.Context, total int64, what, unit string) *progressbar.Pr
 		progressbar.OptionSpinnerType(9), progressbar.OptionSetRenderBlankState(true))
 }
 
+// countSeconds shows that a tool which reports no progress is still at work, until stop is called.
+func countSeconds(c *cli.Context, what string) (stop func()) {
+	progress, ticker, done := newProgress(c, -1, what, "seconds"), time.NewTicker(time.Second), make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-ticker.C:
+				_ = progress.Add(1)
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() {
+		done <- struct{}{}
+		ticker.Stop()
+		_ = progress.Finish()
+	}
+}
+
 var plainWord = regexp.MustCompile(`^[A-Za-z0-9_@%+=:,./-]+$`)
 
 // shellWord quotes text, if it must, so that a shell takes it as one word.

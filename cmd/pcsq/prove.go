@@ -10,7 +10,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"pcsq/formal"
-	"pcsq/gen"
 )
 
 func proveCommand() *cli.Command {
@@ -70,10 +69,7 @@ func runProve(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	d, files, err := loadRTL(c)
-	if err == nil && files == nil {
-		files, err = gen.RTL(d)
-	}
+	d, files, err := loadOrGenerateRTL(c)
 	if err != nil {
 		return err
 	}

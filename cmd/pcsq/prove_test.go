@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"encoding/json"
 	"os"
-	"os/exec"
 	"strings"
 	"testing"
 
 	"pcsq/formal"
+	"pcsq/internal/testenv"
 )
 
 // prove runs pcsq prove, checks its exit code and some of what it says, and returns its stdout.
@@ -23,9 +23,7 @@ func prove(t *testing.T, exit int, says string, args ...string) string {
 }
 
 func TestProveFollowsAnEditedFolder(t *testing.T) {
-	if _, err := exec.LookPath("yosys"); err != nil {
-		t.Skip("yosys is not installed")
-	}
+	testenv.Need(t, "yosys")
 	t.Chdir(t.TempDir())
 	var log strings.Builder
 	if run(t.Context(), []string{"pcsq", "gen", "-o", "my core", "--name", "edge"}, &log, &log) != 0 {

@@ -1,16 +1,16 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"pcsq/cocosim"
+	"pcsq/internal/jsonfile"
 	"pcsq/internal/safefile"
+	"pcsq/internal/textfile"
 )
 
 func reportFlags() []cli.Flag {
@@ -84,21 +84,44 @@ func mergeCommand() *cli.Command {
 	}
 }
 
-func runMerge(c *cli.Context) error {
-	var shards []*cocosim.Report
-	for _, path := range c.Args().Slice() {
+// Limits on the reports of a merge. The largest job that verify takes has under two million runs.
+const (
+	maxRuns         = 2_000_000
+	maxReportsBytes = 1 << 30 // together
+)
+
+var reportKind = textfile.Kind{Name: "report", Limit: 256 << 20,
+	Cure: "name the file that `pcsq verify --shard I/N --json` printed, and split a large job into more shards"}
+
+func readShards(paths []string) (shards []*cocosim.Report, err error) {
+	size, runs := 0, 0
+	for _, path := range paths {
 		if strings.HasPrefix(path, "-") {
-			return fmt.Errorf("%s comes after a file; put the flags first", path)
+			return nil, fmt.Errorf("%s comes after a file; put the flags first", path)
 		}
-		data, err := os.ReadFile(path)
+		text, err := reportKind.Text(path)
 		if err != nil {
-			return fmt.Errorf("%w; name the file that `pcsq verify --shard I/N --json` printed", err)
+			return nil, err
 		}
 		shard := new(cocosim.Report)
-		if err := json.Unmarshal(data, shard); err != nil || shard.Job == "" {
-			return fmt.Errorf("%s is not a whole report of `pcsq verify --json`; run that shard again", path)
+		if err = jsonfile.Decode(path, text, maxRuns, shard); err == nil && shard.Job == "" {
+			err = fmt.Errorf("%s: it names no job", path)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%w; this is not a whole report of `pcsq verify --json`, so run that shard again", err)
+		}
+		if size, runs = size+len(text), runs+len(shard.Results); size > maxReportsBytes || runs > maxRuns {
+			return nil, fmt.Errorf("%s: with this the reports are over 1 GiB or %d runs; name those of one job", path, maxRuns)
 		}
 		shards = append(shards, shard)
+	}
+	return shards, nil
+}
+
+func runMerge(c *cli.Context) error {
+	shards, err := readShards(c.Args().Slice())
+	if err != nil {
+		return err
 	}
 	report, err := cocosim.Merge(shards)
 	if missing := new(cocosim.MissingShardError); errors.As(err, &missing) {

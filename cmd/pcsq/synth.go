@@ -4,12 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
 	ku15p "pcsq/fpga_ku15p"
-	"pcsq/gen"
 )
 
 func synthCommand() *cli.Command {
@@ -66,10 +64,7 @@ func synthReport(c *cli.Context) (*ku15p.Report, error) {
 	if c.IsSet("reports") {
 		return ku15p.ReadReports(c.String("reports"))
 	}
-	d, files, err := loadRTL(c)
-	if err == nil && files == nil {
-		files, err = gen.RTL(d)
-	}
+	d, files, err := loadOrGenerateRTL(c)
 	if err != nil {
 		return nil, err
 	}
@@ -79,24 +74,4 @@ func synthReport(c *cli.Context) (*ku15p.Report, error) {
 		return ku15p.RunVivado(c.Context, d, files, c.String("part"), c.String("output"))
 	}
 	return ku15p.Estimate(c.Context, d.Name, files)
-}
-
-// countSeconds shows that a tool which reports no progress is still at work, until stop is called.
-func countSeconds(c *cli.Context, what string) (stop func()) {
-	progress, ticker, done := newProgress(c, -1, what, "seconds"), time.NewTicker(time.Second), make(chan struct{})
-	go func() {
-		for {
-			select {
-			case <-ticker.C:
-				_ = progress.Add(1)
-			case <-done:
-				return
-			}
-		}
-	}()
-	return func() {
-		done <- struct{}{}
-		ticker.Stop()
-		_ = progress.Finish()
-	}
 }

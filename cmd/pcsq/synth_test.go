@@ -3,12 +3,12 @@ package main
 import (
 	"encoding/json"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	ku15p "pcsq/fpga_ku15p"
+	"pcsq/internal/testenv"
 )
 
 const synthTestdata = "../../fpga_ku15p/testdata"
@@ -33,9 +33,7 @@ func synthJSON(t *testing.T, args ...string) (r ku15p.Report) {
 }
 
 func TestSynthEstimatesAnEditedFolder(t *testing.T) {
-	if _, err := exec.LookPath("yosys"); err != nil {
-		t.Skip("yosys is not installed")
-	}
+	testenv.Need(t, "yosys")
 	dir := t.TempDir()
 	if err := os.CopyFS(dir, os.DirFS(synthTestdata+"/toy")); err != nil {
 		t.Fatal(err)
@@ -55,9 +53,7 @@ func TestSynthEstimatesAnEditedFolder(t *testing.T) {
 }
 
 func TestSynthRunsVivado(t *testing.T) {
-	if _, err := exec.LookPath("tclsh"); err != nil {
-		t.Skip("tclsh is not installed")
-	}
+	testenv.Need(t, "tclsh")
 	standIn, err := filepath.Abs(synthTestdata + "/bin")
 	if err != nil {
 		t.Fatal(err)

@@ -1,4 +1,4 @@
-// Package tool runs outside programs, and leaves none behind.
+// Package tool finds and runs outside programs, and leaves none behind.
 package tool
 
 import (
@@ -12,25 +12,6 @@ import (
 	"syscall"
 	"time"
 )
-
-// packages gives the apt and Homebrew package of each program.
-var packages = map[string][2]string{
-	"verilator":    {"verilator g++", "verilator"},
-	"make":         {"make", "make"},
-	"yosys":        {"yosys", "yosys"},
-	"yosys-smtbmc": {"yosys", "yosys"},
-	"yosys-abc":    {"yosys", "yosys"},
-	"z3":           {"z3", "z3"},
-}
-
-// Need returns an error that says how to install a program, unless it is on the PATH.
-func Need(program string) error {
-	if _, err := exec.LookPath(program); err == nil {
-		return nil
-	}
-	return fmt.Errorf("%s is not on the PATH; install it with `apt install %s` or `brew install %s`",
-		program, packages[program][0], packages[program][1])
-}
 
 // Command is exec.CommandContext, except that the end of ctx also stops what the program started.
 func Command(ctx context.Context, program string, args ...string) *exec.Cmd {
