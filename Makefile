@@ -1,7 +1,8 @@
 PCSQ := build/bin/pcsq
+FUZZTIME ?= 30s
 export PATH := $(CURDIR)/build/bin:$(PATH)
 
-.PHONY: run build test lint regress mutate sweep soak bench clean
+.PHONY: run build dist test lint fuzz regress mutate sweep soak bench clean
 
 run: build  ## generate the paper's design and verify it
 	@scripts/setup.sh run
@@ -10,6 +11,10 @@ run: build  ## generate the paper's design and verify it
 
 build:  ## build build/bin/pcsq
 	go build -o $(PCSQ) ./cmd/pcsq
+
+dist:  ## build archives and Debian packages into build/dist
+	@scripts/setup.sh dist
+	scripts/dist.sh
 
 test:  ## run the tests
 	@scripts/setup.sh test
@@ -22,8 +27,14 @@ lint:  ## check the Go code and the scripts
 	env golangci-lint run ./...
 	shellcheck .ci/run scripts/*.sh
 
+fuzz:  ## run each fuzz target for FUZZTIME
+	@scripts/setup.sh run
+	scripts/fuzz.sh $(FUZZTIME)
+
 regress:  ## run the tests at full length; this takes hours
 	@scripts/setup.sh test
+	@scripts/setup.sh dist
+	@scripts/setup.sh shells
 	@[ "$$(uname)" != Linux ] || scripts/setup.sh slurm
 	PCSQ_REGRESS=1 go test -count 1 -p 1 -timeout 12h ./...
 

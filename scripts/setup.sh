@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
 # Makes sure of the outside tools that a make target needs, and installs those that are missing.
 #
-#   scripts/setup.sh run    Verilator, a C++ compiler and make
-#   scripts/setup.sh test   those, and Yosys, z3, Icarus Verilog, tshark, tclsh and ShellCheck
-#   scripts/setup.sh lint   ShellCheck and golangci-lint, which goes into build/bin
-#   scripts/setup.sh slurm  Slurm, for one test of `make regress`
+#   scripts/setup.sh run     Verilator, a C++ compiler and make
+#   scripts/setup.sh test    those, and Yosys, Icarus Verilog, tshark, tclsh and ShellCheck
+#   scripts/setup.sh lint    ShellCheck and golangci-lint, which goes into build/bin
+#   scripts/setup.sh dist    GNU tar and dpkg-deb
+#   scripts/setup.sh shells  zsh and fish, for one test of `make regress`
+#   scripts/setup.sh slurm   Slurm, for another
 #
 # Prints nothing if all are there. Exits 2, naming the cure, if one cannot be had.
 # Keep to bash 3.2, which macOS ships: under `set -u` it cannot expand an empty array.
@@ -49,6 +51,7 @@ have() {
     # c++ and a make that only offer to install them, so being on PATH proves nothing.
     c++) runs g++ || { [[ $manager != apt ]] && runs c++; } ;;
     make) runs make ;;
+    gtar) on_path gtar || [[ $(tar --version 2>/dev/null) == *GNU* ]] ;;
     golangci-lint) is_our_linter golangci-lint || is_our_linter "$project_bin/golangci-lint" ;;
     slurm*) on_path "$1" || [[ -x /usr/sbin/$1 ]] ;;
     *) on_path "$1" ;;
@@ -61,6 +64,9 @@ package_of() {
     *:golangci-lint | brew:c++ | brew:make | brew:slurm* | brew:sbatch) ;;
     apt:sbatch) echo slurm-client ;;
     *:yosys-*) echo yosys ;;
+    *:dpkg-deb) echo dpkg ;;
+    brew:gtar) echo gnu-tar ;;
+    *:gtar) echo tar ;;
     apt:c++) echo g++ ;;
     apt:tclsh) echo tcl ;;
     brew:tclsh) echo tcl-tk ;;
@@ -147,11 +153,13 @@ explain() {
 
 case $#:${1-} in
   1:run) tools=(verilator c++ make) ;;
-  1:test) tools=(verilator c++ make yosys yosys-smtbmc yosys-abc z3 iverilog tshark tclsh shellcheck) ;;
+  1:test) tools=(verilator c++ make yosys yosys-abc iverilog tshark tclsh shellcheck) ;;
+  1:dist) tools=(gtar dpkg-deb) ;;
+  1:shells) tools=(zsh fish) ;;
   1:slurm) tools=(slurmctld slurmd sbatch) ;;
   1:lint) tools=(shellcheck golangci-lint) ;;
   *)
-    say "usage: scripts/setup.sh run|test|lint|slurm"
+    say "usage: scripts/setup.sh run|test|lint|dist|shells|slurm"
     exit 2
     ;;
 esac

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"pcsq/internal/testenv"
+
 	"github.com/google/go-cmp/cmp"
 )
 
@@ -34,7 +36,7 @@ var standIns = map[string]string{
 	"go": `echo "go $*" >>"$CALLS"; echo INSTALLER
 		"$MKDIR" -p "$GOBIN" && "$CP" "$STORE/golangci-lint" "$GOBIN"`,
 
-	"g++": "", "c++": "", "make": "", "yosys": "", "yosys-smtbmc": "", "yosys-abc": "", "z3": "",
+	"g++": "", "c++": "", "make": "", "yosys": "", "yosys-abc": "", "gtar": "", "dpkg-deb": "",
 	"iverilog": "", "tshark": "", "tclsh": "", "shellcheck": "",
 }
 
@@ -44,9 +46,11 @@ const installPackages = `
 	for word; do
 		case $word in
 			update | install | -*) continue ;;
-			yosys) tools="yosys yosys-smtbmc yosys-abc" ;;
+			yosys) tools="yosys yosys-abc" ;;
 			tcl | tcl-tk) tools=tclsh ;;
 			icarus-verilog) tools=iverilog ;;
+			gnu-tar) tools=gtar ;;
+			dpkg) tools=dpkg-deb ;;
 			wireshark) tools=tshark ;;
 			*) tools=$word ;;
 		esac
@@ -95,7 +99,7 @@ func (m *machine) put(dir, name, body string) {
 func realCommand(t *testing.T, name string) string {
 	path, err := exec.LookPath(name)
 	if err != nil {
-		t.Skipf("%s is not installed", name)
+		t.Fatal(err)
 	}
 	return path
 }
@@ -149,16 +153,16 @@ func TestSetupInstallsWithAptThenIsSilent(t *testing.T) {
 	})
 	m.expect("run", outcome{})
 	m.expect("test", outcome{
-		calls: []string{aptUpdate, aptInstall + "yosys z3 iverilog tshark tcl shellcheck"},
-		says:  []string{"yosys z3 iverilog tshark tcl shellcheck", "INSTALLER"},
+		calls: []string{aptUpdate, aptInstall + "yosys iverilog tshark tcl shellcheck"},
+		says:  []string{"yosys iverilog tshark tcl shellcheck", "INSTALLER"},
 	})
 	m.expect("test", outcome{})
 }
 
 func TestSetupNoticesEachTestTool(t *testing.T) {
 	packages := map[string]string{
-		"verilator": "verilator", "g++": "g++", "make": "make", "yosys": "yosys", "yosys-smtbmc": "yosys",
-		"yosys-abc": "yosys", "z3": "z3", "iverilog": "iverilog", "tshark": "tshark", "tclsh": "tcl",
+		"verilator": "verilator", "g++": "g++", "make": "make", "yosys": "yosys",
+		"yosys-abc": "yosys", "iverilog": "iverilog", "tshark": "tshark", "tclsh": "tcl",
 		"shellcheck": "shellcheck",
 	}
 	m := newMachine(t, "apt-get c++") // With apt, a c++ that is not g++ does not count.
@@ -199,7 +203,7 @@ func TestSetupWhenAptFails(t *testing.T) {
 func TestSetupWithHomebrew(t *testing.T) {
 	m := newMachine(t, "brew c++ make sudo")
 	m.put(m.bin, "id", "echo 501")
-	const formulae = "verilator yosys z3 icarus-verilog wireshark tcl-tk shellcheck"
+	const formulae = "verilator yosys icarus-verilog wireshark tcl-tk shellcheck"
 	calls := []string{"brew install " + formulae}
 	m.failing = "install"
 	m.expect("test", outcome{exit: 2, calls: calls, says: []string{"tshark is missing; run: brew install wireshark"}})
@@ -214,7 +218,7 @@ func TestSetupWithHomebrew(t *testing.T) {
 }
 
 func TestSetupWithoutAPackageManager(t *testing.T) {
-	m := newMachine(t, "verilator g++ make yosys yosys-smtbmc z3 iverilog tshark tclsh")
+	m := newMachine(t, "verilator g++ make yosys iverilog tshark tclsh")
 	m.expect("run", outcome{})
 	m.expect("test", outcome{exit: 2, says: []string{
 		"neither apt-get nor Homebrew", "yosys-abc is missing; install yosys", "shellcheck is missing",
@@ -263,6 +267,18 @@ func TestSetupLint(t *testing.T) {
 	m.expect("lint", outcome{calls: []string{linterBuild}, says: []string{"installing"}})
 }
 
+func TestSetupDist(t *testing.T) {
+	m := newMachine(t, "apt-get")
+	m.put(m.bin, "tar", "echo 'tar (GNU tar) 1.34'")
+	m.expect("dist", outcome{calls: []string{aptUpdate, aptInstall + "dpkg"}, says: []string{"installing"}})
+	m.expect("dist", outcome{})
+
+	m = newMachine(t, "brew")
+	m.put(m.bin, "tar", "echo 'bsdtar 3.5.3'")
+	m.expect("dist", outcome{calls: []string{"brew install gnu-tar dpkg"}, says: []string{"installing"}})
+	m.expect("dist", outcome{})
+}
+
 func TestSetupUsage(t *testing.T) {
 	m := newMachine(t, "apt-get")
 	for _, args := range []string{"", "all", "run test"} {
@@ -270,8 +286,4 @@ func TestSetupUsage(t *testing.T) {
 	}
 }
 
-func TestSetupPassesShellCheck(t *testing.T) {
-	if out, err := exec.Command(realCommand(t, "shellcheck"), "setup.sh").CombinedOutput(); err != nil {
-		t.Errorf("shellcheck: %v\n%s", err, out)
-	}
-}
+func TestSetupPassesShellCheck(t *testing.T) { testenv.Run(t, ".", "shellcheck", "setup.sh") }

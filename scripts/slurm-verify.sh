@@ -27,7 +27,8 @@ if ! pcsq=$(command -v "${PCSQ:-pcsq}"); then
   exit 2
 fi
 mkdir -p "$dir"
-if compgen -G "$dir/shard-*.json" >/dev/null; then
+old=("$dir"/shard-*.json)
+if [[ -e ${old[0]} ]]; then
   echo "$0: $dir holds the reports of another run; name an empty folder" >&2
   exit 2
 fi

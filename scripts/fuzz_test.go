@@ -1,0 +1,22 @@
+package scripts
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"pcsq/internal/testenv"
+)
+
+func TestMakeFuzzRunsEveryTargetAndNamesTheFailed(t *testing.T) {
+	clone, bin := newClone(t, testenv.Awkward), t.TempDir()
+	noError(t, os.WriteFile(filepath.Join(bin, "go"), []byte("#!/bin/sh\necho \"go $*\"; [ $2 != ./gen ]"), 0o755))
+	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+	out, err := exec.CommandContext(t.Context(), "make", "-C", clone, "fuzz", "FUZZTIME=7x").CombinedOutput()
+	if err == nil {
+		t.Error("make fuzz passes, though two targets fail")
+	}
+	contains(t, string(out), "go test ./traffic -run ^$ -fuzz ^FuzzCapture$ -fuzztime 7x", "== ./fpga_ku15p FuzzReports",
+		"failed: ./gen:FuzzFileList ./gen:FuzzManifest\n")
+}
