@@ -50,7 +50,7 @@ const hair = 0.01
 // Check returns what is wrong with a plan, one fault a line. With none, no admitted flow is ever
 // shifted or dropped, and each keeps its bounds. The error is for a problem that is itself wrong.
 func Check(p Problem, plan *Plan) ([]string, error) {
-	if err := p.validate(); err != nil {
+	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	a := &audit{problem: &p, plan: plan, sites: map[int]*site{}, wires: map[[2]int]*wire{}}

@@ -119,8 +119,8 @@ func (f *faults) err() error {
 	return errors.Join(f.list...)
 }
 
-// validate finds what is wrong with single rows, and rows that contradict each other.
-func (p *Problem) validate() error {
+// Validate finds what is wrong with single rows, and rows that contradict each other.
+func (p Problem) Validate() error {
 	switch {
 	case p.Design == nil:
 		return errors.New("the problem has no design; get one from spec.Load or spec.New")

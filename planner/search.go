@@ -56,7 +56,7 @@ func Solve(ctx context.Context, p Problem, o Options) (*Plan, error) {
 }
 
 func newSearch(ctx context.Context, p *Problem, o *Options) (*search, error) {
-	if err := p.validate(); err != nil {
+	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	n, err := newNetwork(p)

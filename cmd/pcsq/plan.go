@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 
@@ -67,7 +66,7 @@ func runPlan(c *cli.Context) error {
 			return err
 		}
 	}
-	if err := sparesInputs(c); err != nil {
+	if err := checkOutputs(c, []string{"output"}, c.String("links"), c.String("flows"), c.String("measured")); err != nil {
 		return err
 	}
 	plan, err := planner.Solve(c.Context, problem, options)
@@ -108,20 +107,6 @@ func readProblem(c *cli.Context) (p planner.Problem, err error) {
 		p.Flows[i].Untimed = true
 	}
 	return p, errors.Join(linksErr, flowsErr, measuredErr)
-}
-
-// sparesInputs refuses to write a plan over a table or the design file.
-func sparesInputs(c *cli.Context) error {
-	if c.IsSet("output") && c.String("output") == "" {
-		return errors.New("-o names no file; give one, or leave it out")
-	}
-	output, _ := os.Stat(c.String("output")) // A file that is not there is no input.
-	for _, path := range []string{c.String("links"), c.String("flows"), c.String("measured"), c.String("config"), designFile} {
-		if input, err := os.Stat(path); err == nil && output != nil && os.SameFile(input, output) {
-			return fmt.Errorf("%s is an input; name another file with -o", c.String("output"))
-		}
-	}
-	return nil
 }
 
 func chooseAlgorithm(c *cli.Context, queues int) (algorithm planner.Algorithm, err error) {

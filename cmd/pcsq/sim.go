@@ -1,0 +1,159 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"pcsq/internal/safefile"
+	"pcsq/netsim"
+	"pcsq/spec"
+)
+
+func simCommand() *cli.Command {
+	file := func(name, usage string) cli.Flag { return &cli.StringFlag{Name: name, TakesFile: true, Usage: usage} }
+	return &cli.Command{
+		Name:  "sim",
+		Usage: "run flows across a network of cores, and measure their delay and jitter",
+		Description: "Example: pcsq sim --scenario six-cities --html report.html\n\nBuilt-in scenarios: " +
+			strings.Join(netsim.Builtins(), ", "),
+		Flags: withDesignFlags(
+			file("scenario", "a built-in `NAME`, or a file"),
+			&cli.BoolFlag{Name: "print", Usage: "run nothing, and print the scenario's file to copy", DisableDefaultText: true},
+			file("links", "in place of a scenario, the CSV `FILE` of links"),
+			file("flows", "with --links, the CSV `FILE` of flows"),
+			file("plan", "with --links, the `PLAN` to keep to; without one, sim plans on what the probes learn"),
+			&cli.StringSliceFlag{Name: "scheduler", Usage: "run only these of pcsq, sp and cq, `NAME`,..."},
+			&cli.StringSliceFlag{Name: "case", Usage: "run only the case of this `NAME`"},
+			&cli.StringFlag{Name: "duration", Usage: "for how long flows send, such as 5ms", DefaultText: "the scenario's"},
+			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the first seed of phases and traffic"},
+			&cli.IntFlag{Name: "seeds", Value: 1, Usage: "how many seeds, one after another"},
+			&cli.StringSliceFlag{Name: "rtl", Usage: "run these nodes under Verilator too, `NODE`,... or all"},
+			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "cores to use", DefaultText: "all"},
+			file("html", "write the report to `FILE`"),
+			file("csv", "write the table to `FILE`"),
+			file("capture", "write the frames of --link in the first run to `FILE`, as pcap"),
+			&cli.StringFlag{Name: "link", Usage: "the link to capture, `FROM,TO`"},
+		),
+		Action: runSim,
+	}
+}
+
+func runSim(c *cli.Context) error {
+	if c.Bool("print") && c.IsSet("scenario") {
+		text, err := netsim.Text(c.String("scenario"))
+		if err == nil {
+			say(c, "%s", strings.TrimSuffix(string(text), "\n"))
+			printJSON(c, map[string]string{"text": string(text)})
+		}
+		return err
+	}
+	scenario, err := chooseScenario(c)
+	if err != nil {
+		return err
+	}
+	options, err := simOptions(c)
+	if err = errors.Join(err, checkOutputs(c, []string{"html", "csv", "capture"}, scenario.Files()...)); err != nil {
+		return err
+	}
+	const steps = 1000
+	bar := newProgress(c, steps, "simulating", "steps")
+	options.Progress = func(part float64) { _ = bar.Set(int(steps * part)) }
+	var results *netsim.Results
+	simulate := func(capture io.Writer) (err error) {
+		options.Capture = capture
+		results, err = netsim.Simulate(c.Context, scenario, options)
+		return err
+	}
+	if c.IsSet("capture") {
+		err = safefile.Stream(c.String("capture"), simulate)
+	} else {
+		err = simulate(nil)
+	}
+	if _ = bar.Finish(); err != nil {
+		return err
+	}
+	warn(c, results.Warnings...)
+	say(c, "%s", results)
+	printJSON(c, results)
+	for _, output := range []struct {
+		flag  string
+		write func(io.Writer) error
+	}{{"csv", results.WriteCSV}, {"html", results.WriteHTML}} {
+		if c.IsSet(output.flag) {
+			err = errors.Join(err, safefile.Stream(c.String(output.flag), output.write))
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return checked(results.Passed)
+}
+
+func chooseScenario(c *cli.Context) (*netsim.Scenario, error) {
+	tables := c.IsSet("links") || c.IsSet("flows") || c.IsSet("plan")
+	switch {
+	case c.IsSet("scenario") && tables:
+		return nil, errors.New("a scenario names its own tables; leave out --scenario, or --links, --flows and --plan")
+	case c.IsSet("scenario"):
+		return netsim.Load(c.String("scenario"))
+	case c.String("links") != "" && c.String("flows")+c.String("plan") != "" && !c.Bool("print"):
+		return netsim.FromFiles(c.String("links"), c.String("flows"), c.String("plan")), nil
+	}
+	return nil, fmt.Errorf("sim needs something to run; add --scenario and a file or one of %s, or --links with --flows or --plan",
+		strings.Join(netsim.Builtins(), ", "))
+}
+
+// words gathers the values of a flag that may be repeated, or hold several.
+func words(c *cli.Context, flag string) []string {
+	return strings.FieldsFunc(strings.ToLower(strings.Join(c.StringSlice(flag), ",")), func(r rune) bool { return r == ',' || r == ' ' })
+}
+
+func simOptions(c *cli.Context) (o netsim.Options, err error) {
+	const mostSeeds, mostJobs, longest = 1000, 4096, 10e9
+	o = netsim.Options{
+		DesignFile: c.String("config"), Settings: flagSettings(c), Cases: c.StringSlice("case"),
+		Seed: c.Uint64("seed"), Seeds: c.Int("seeds"), Jobs: c.Int("jobs"),
+	}
+	if _, err := os.Stat(designFile); err == nil && !c.IsSet("config") && !c.IsSet("scenario") {
+		o.DesignFile = designFile
+	}
+	for _, name := range words(c, "scheduler") {
+		o.Schedulers = append(o.Schedulers, netsim.Scheduler(name))
+	}
+	for _, word := range words(c, "rtl") {
+		if node, err := strconv.Atoi(word); err == nil {
+			o.RTL = append(o.RTL, node)
+		} else if o.AllRTL = word == "all"; !o.AllRTL {
+			return o, fmt.Errorf("--rtl: %q is not allowed; use node numbers, or all", word)
+		}
+	}
+	if c.IsSet("duration") {
+		exact, err := spec.ParseTime(c.String("duration"))
+		if err != nil {
+			return o, fmt.Errorf("--duration: %w", err)
+		}
+		ns, _ := exact.Float64()
+		if o.Duration = time.Duration(min(ns, longest)); ns < 1 || ns > longest {
+			return o, fmt.Errorf("--duration: %s is not allowed; use 1ns to 10s", c.String("duration"))
+		}
+	}
+	var rest string
+	ends, _ := fmt.Sscan(strings.NewReplacer("(", " ", ")", " ", "[", " ", "]", " ", ",", " ").Replace(c.String("link")),
+		&o.CaptureLink[0], &o.CaptureLink[1], &rest)
+	switch {
+	case c.IsSet("capture") != c.IsSet("link") || c.IsSet("link") && ends != 2:
+		err = errors.New("a capture needs a file and a link; write it like --capture link.pcap --link 0,1")
+	case o.Seeds < 1 || o.Seeds > mostSeeds:
+		err = fmt.Errorf("--seeds: %d is not allowed; use 1 to %d", o.Seeds, mostSeeds)
+	case c.IsSet("jobs") && (o.Jobs < 1 || o.Jobs > mostJobs):
+		err = fmt.Errorf("--jobs: %d is not allowed; use 1 to %d", o.Jobs, mostJobs)
+	}
+	return o, err
+}
