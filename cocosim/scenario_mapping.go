@@ -273,16 +273,30 @@ func probes(b *bench) {
 	b.checkCounters()
 }
 
-// pairs sends a second probe in each clock of the life of the reply to the first.
+// pairs sends a second probe while the reply to the first waits, and in each clock of its leaving.
 func (n *neighbour) pairs() {
-	b := n.b
-	for gap := range int64(2*b.design.Beats(spec.ProbeLength) + 20) {
+	b, m := n.b, &n.b.macs[n.port]
+	beats, receive := b.design.Beats(spec.ProbeLength), b.design.Timing.Receive
+	pair := func(gap int) {
 		p := n.probe()
 		n.send(p)
-		b.run(gap)
+		b.run(int64(gap))
 		n.sequence++
-		p.Sequence, p.T1 = n.sequence, b.rng.Uint32()
+		// With one position for all, the mapper always takes as long.
+		p.Sequence, p.T1, p.Position = n.sequence, b.rng.Uint32(), 0
 		n.send(p)
+	}
+	for step := range beats + 20 {
+		pair(beats + step)
+
+		// A frame that the MAC does not take holds the reply back.
+		b.run(int64(2 * b.design.Timing.D))
+		m.stalled = always
+		m.Send(b.be(n.port, 0, spec.MinFrame))
+		b.run(int64(2 * b.design.Timing.D))
+		pair(beats + 20)
+		b.run(int64(receive - 8 + step))
+		m.stalled = nil
 	}
 }
 
