@@ -12,9 +12,10 @@ import (
 	"pcsq/verilator"
 )
 
+// Each batch wakes a thread or two, which may push the simulator off its core; so batches are long.
 const (
-	batchClocks = 512
-	batches     = 8
+	batchClocks = 2048
+	batches     = 6
 )
 
 type batch struct {
