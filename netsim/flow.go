@@ -1,7 +1,6 @@
 package netsim
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -101,9 +100,10 @@ func (n *network) newFlow(c *contract, index, group int) (*flow, error) {
 func (n *network) startShaper(f *flow, priority int) {
 	s, way, r := &f.shaper, f.way, rand.New(rand.NewPCG(n.seed, uint64(3+f.index)))
 	start, timed := n.start+f.start, f.admitted && way.WindowNS > 0
+	length := n.lengthOf(f.entry)
 	*s = shaper{
 		r: r, source: newSource(f.contract, start, n.origins[way.Src]+float64(way.OffsetNS), timed, r),
-		stop: start + cmp.Or(f.duration, n.length), traceAt: math.Inf(1), rank: 1 + spec.Priorities - priority,
+		stop: start + length, giveUp: start + 2*length, traceAt: math.Inf(1), rank: 1 + spec.Priorities - priority,
 	}
 	if timed {
 		s.window, s.scatterNS, s.burstFrames = float64(way.WindowNS), f.scatter*float64(way.WindowNS), f.request.Burst
@@ -114,7 +114,6 @@ func (n *network) startShaper(f *flow, priority int) {
 		s.rank, s.shareFrames, s.interval = 0, way.FramesPerCycle, n.cycleNS()
 	default:
 		s.shareFrames, s.interval = way.FramesPerCycle, float64(way.PaceNS)
-		s.released, s.arrived = make([]float64, s.shareFrames), make([]float64, s.shareFrames)
 	}
 	for _, x := range n.timedFaults {
 		if x.kind == overrun && x.group == f.entry.group {

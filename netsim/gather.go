@@ -12,9 +12,12 @@ import (
 // results gathers the meters of a network that has stopped.
 func (n *network) results(counters []Counter) *Run {
 	r := &Run{
-		Scheduler: n.scheduler, Case: n.name, Seed: n.seed, CycleNS: n.cycleNS(), DurationNS: int64(n.length),
+		Scheduler: n.scheduler, Case: n.name, Seed: n.seed, CycleNS: n.cycleNS(),
 		HyperperiodNS: int64(n.hyperperiod), Hops: n.hopResults(), Links: []Link{}, Flags: []Flag{}, Counters: counters,
 		Groups: []Group{}, queues: n.design.Queues, sendingNS: n.sendingNS, spanNS: n.expectedNS,
+	}
+	for _, c := range n.contracts {
+		r.DurationNS = max(r.DurationNS, int64(n.lengthOf(c.entry)))
 	}
 	for i := range n.groups {
 		r.Groups = append(r.Groups, n.groupResult(i))

@@ -5,12 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math/big"
 	"slices"
-	"strconv"
-	"strings"
 
-	"pcsq/internal/quantity"
 	"pcsq/planner"
 	"pcsq/spec"
 )
@@ -21,6 +17,7 @@ type layout struct {
 	*setting
 	design *spec.Design
 	links  []planner.Link
+	byEnds map[[2]int]*planner.Link
 	table  []planner.Flow
 	given  *planner.Plan // the user's, or nil
 	sites  []*site       // by rising node
@@ -44,7 +41,7 @@ func (s *site) portTo(neighbour int) int {
 }
 
 func newLayout(ctx context.Context, s *setting, o *Options) (*layout, error) {
-	l := &layout{setting: s, byNode: map[int]*site{}, ways: map[[2]int]*planner.FlowPlan{}}
+	l := &layout{setting: s, byEnds: map[[2]int]*planner.Link{}, byNode: map[int]*site{}, ways: map[[2]int]*planner.FlowPlan{}}
 	err := errors.Join(l.readFiles(), l.loadDesign(o))
 	for _, step := range []func() error{l.fitDesign, func() error { return l.findWays(ctx) }, l.checkPlan, l.checkFaults} {
 		if err == nil {
@@ -73,74 +70,14 @@ func (l *layout) readFiles() error {
 	return errors.Join(errs[:]...)
 }
 
-// loadDesign takes the flags over the user's file over the scenario, but keeps what the cases vary.
-func (l *layout) loadDesign(o *Options) (err error) {
-	file, keys := l.designFile, l.setting.design
-	if o.DesignFile != "" {
-		file, keys = o.DesignFile, slices.DeleteFunc(slices.Clone(keys), func(k designKey) bool { return !k.varies })
-	}
-	l.design, err = withKeys(keys, o.Settings, func(s spec.Settings) (*spec.Design, error) {
-		if file == "" {
-			return spec.New(s)
-		}
-		return spec.Load(file, s)
-	})
-	return err
-}
-
-// withKeys makes a design from a scenario's keys and the flags, and blames the scenario for its own.
-func withKeys(keys []designKey, flags spec.Settings, create func(spec.Settings) (*spec.Design, error)) (*spec.Design, error) {
-	settings := spec.Settings{}
-	for _, k := range keys {
-		settings[k.key] = k.text
-	}
-	maps.Copy(settings, flags)
-	d, err := create(settings)
-	for _, k := range keys {
-		if _, flagged := flags[k.key]; err != nil && !flagged {
-			if rest, ok := strings.CutPrefix(err.Error(), "--"+strings.ReplaceAll(k.key, "_", "-")+":"); ok {
-				return nil, errors.New(k.place + ":" + rest)
-			}
-		}
-	}
-	return d, err
-}
-
-// fitDesign gives the design the links' rate. It turns probes on if there are mappings to learn.
-func (l *layout) fitDesign() (err error) {
-	settings, rate := spec.Settings{}, l.design.Rate.Num().Int64()
-	if len(l.links) > 0 && l.links[0].Rate != rate {
-		rate = l.links[0].Rate
-		settings["rate"] = quantity.Rate.Format(big.NewRat(rate, 1))
-	}
-	for _, c := range l.cables {
-		c.Rate = rate
-		l.links = append(l.links, c)
-	}
-	for _, link := range l.links {
-		if link.Rate != rate {
-			return fmt.Errorf("%s: the rate differs from that at %s; the ports of a core share one rate, so use one",
-				link.Place, l.links[0].Place)
-		} else if link.PropNS > maxDelayNS {
-			return fmt.Errorf("%s: t_prop is over 100 ms, which is the most that the probes serve; use less", link.Place)
-		}
-	}
-	if l.given == nil && l.design.Timing.ProbeCycles == 0 && len(l.cores()) > 1 {
-		const cyclesApart = 10
-		settings["probe_interval"] = spec.FormatTime(new(big.Rat).Mul(l.design.Cycle, big.NewRat(cyclesApart, 1)))
-	}
-	if l.design, err = l.design.With(settings); err != nil {
-		return fmt.Errorf("%s: the design does not work on these links, with probes on: %w", l.links[0].Place, err)
-	}
-	return nil
-}
-
 // meshRoutes go from each node with several neighbours to each host of the others.
 func (l *layout) meshRoutes(e *entry, neighbours map[int]map[int]bool) (routes []route) {
 	nodes := slices.Sorted(maps.Keys(neighbours))
 	for _, from := range nodes {
 		for _, to := range nodes {
-			if len(neighbours[from]) > 1 && len(neighbours[to]) == 1 && !neighbours[from][to] {
+			if len(neighbours[from]) < 2 || len(routes) > maxWays {
+				break
+			} else if len(neighbours[to]) == 1 && !neighbours[from][to] {
 				routes = append(routes, route{e.place, from, to, -1, 0})
 			}
 		}
@@ -212,6 +149,9 @@ func (l *layout) findWays(ctx context.Context) error {
 			ask(r.from, r.to, r.place)
 		}
 	}
+	if len(asked) > maxWays {
+		return fmt.Errorf("%s: flows go between over %d pairs of nodes; use fewer", l.place, maxWays)
+	}
 	plan, err := planner.Solve(ctx, problem, planner.Options{Algorithm: planner.CSQF(1, 0), BestEffort: true})
 	if err != nil {
 		return err
@@ -253,14 +193,7 @@ func (l *layout) findSendersPort(s *site, sends bool) error {
 	return nil
 }
 
-func (l *layout) link(from, to int) *planner.Link {
-	for i := range l.links {
-		if l.links[i].From == from && l.links[i].To == to {
-			return &l.links[i]
-		}
-	}
-	return nil
-}
+func (l *layout) link(from, to int) *planner.Link { return l.byEnds[[2]int{from, to}] }
 
 func (l *layout) checkFaults() error {
 	for _, x := range l.faults {
@@ -275,30 +208,4 @@ func (l *layout) checkFaults() error {
 		}
 	}
 	return nil
-}
-
-// designs returns each site's design under a scheduler. Sites with as many ports share one.
-func (l *layout) designs(scheduler Scheduler) (map[int]*spec.Design, error) {
-	byPorts := map[int]*spec.Design{}
-	for _, s := range l.sites {
-		var keys []designKey
-		if scheduler == SP {
-			keys = l.spDesign
-		}
-		if byPorts[s.PortCount] == nil {
-			d, err := withKeys(keys, spec.Settings{"ports": strconv.Itoa(s.PortCount), "rate": l.design.Settings()["rate"]}, l.design.With)
-			if err != nil {
-				return nil, err
-			}
-			byPorts[s.PortCount] = d
-		}
-	}
-	return byPorts, nil
-}
-
-func (l *layout) cycleNS() float64 { return float(l.design.Cycle) }
-
-func float(v *big.Rat) float64 {
-	f, _ := v.Float64()
-	return f
 }

@@ -57,14 +57,13 @@ func (n *network) addFlows() error {
 			continue
 		}
 		f, err := n.newFlow(c, len(n.flows), slices.Index(n.groups, c.groupName()))
-		if err != nil {
+		if err = errors.Join(err, n.ctx.Err()); err != nil {
 			return err
 		}
 		n.flows = append(n.flows, f)
 		travel := float64(len(c.way.Path)) * 3 * n.cycleNS()
 		for i, node := range c.way.Path[1:] {
-			from := n.byID[c.way.Path[i]]
-			travel += from.outlets[from.portTo(node)].link.delay
+			travel += float64(n.link(c.way.Path[i], node).PropNS)
 		}
 		n.sendingNS, n.expectedNS = max(n.sendingNS, f.stop-n.start), max(n.expectedNS, f.stop-n.start+travel)
 		if f.hops != nil && (traced == nil || len(f.hops) > len(traced.hops)) {

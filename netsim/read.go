@@ -20,6 +20,8 @@ const (
 	maxCases      = 100
 	maxEntries    = 100
 	maxListed     = 2000 // cables, routes of an entry, or faults
+	maxCores      = 1000
+	maxWays       = 100_000 // pairs of a sender and a receiver
 	maxSenders    = 1_000_000
 	maxDurationNS = 10e9
 	maxDelayNS    = 100e6 // of a link: the most that the probes serve

@@ -67,6 +67,8 @@ func (p *sendersPort) choose() *sending {
 			}
 		}
 		switch {
+		case p.ready.Len() > 0 && !p.ready.top().admitted && p.freeAt > p.ready.top().giveUp:
+			heap.Pop(&p.ready)
 		case p.ready.Len() > 0 && p.inTheWay(p.ready.top()):
 			p.freeAt = p.timed.top().startAt
 		case p.ready.Len() > 0:

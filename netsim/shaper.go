@@ -8,6 +8,7 @@ type shaper struct {
 	source   source
 	r        *rand.Rand
 	stop     float64
+	giveUp   float64 // when a flow that was not admitted leaves its backlog unsent
 	overruns []fault
 	traceAt  float64 // the first frame made from then on is traced
 	rank     int     // at the senders' port; the lowest goes first
@@ -38,6 +39,8 @@ type shaper struct {
 	shaperWait, portWait float64 // the longest
 }
 
+func (s *shaper) paced() bool { return s.shareFrames > 0 && s.window == 0 }
+
 // hold takes the next frame, and reports whether there is one.
 func (s *shaper) hold() bool {
 	if s.unshaped = s.extra > 0; s.unshaped {
@@ -65,9 +68,11 @@ func (s *shaper) hold() bool {
 		s.madeAt += s.scattered
 		s.releaseAt = s.madeAt + wait
 	}
-	if s.readyAt = s.releaseAt; s.released != nil {
+	if s.readyAt = s.releaseAt; s.paced() {
 		at := s.regular % s.shareFrames
-		if s.regular >= s.shareFrames {
+		if s.regular < s.shareFrames {
+			s.released, s.arrived = append(s.released, 0), append(s.arrived, 0)
+		} else {
 			s.releaseAt = max(s.madeAt, s.released[at]+s.interval)
 			s.readyAt = max(s.releaseAt, s.arrived[at]+s.interval)
 		}
@@ -84,7 +89,7 @@ func (s *shaper) leave(arrival float64) mark {
 	wait := s.releaseAt - s.madeAt
 	s.shaperWait, s.portWait = max(s.shaperWait, wait), max(s.portWait, arrival-s.releaseAt)
 	if !s.unshaped {
-		if s.arrived != nil {
+		if s.paced() {
 			s.arrived[s.regular%s.shareFrames] = arrival
 		}
 		s.regular++

@@ -41,7 +41,7 @@ type Options struct {
 	Settings   spec.Settings // beat both
 	Schedulers []Scheduler
 	Cases      []string      // names; all if empty
-	Duration   time.Duration // for which flows send, unless their entry has its own
+	Duration   time.Duration // for which flows send; an entry's own duration changes in proportion
 	Seed       uint64        // the first
 	Seeds      int           // how many, one after another; 1 if zero
 

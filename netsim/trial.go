@@ -1,6 +1,7 @@
 package netsim
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -63,6 +64,14 @@ func newTrial(ctx context.Context, l *layout, seed uint64, o *Options) (t *trial
 		t.length = l.duration
 	}
 	return t, nil
+}
+
+// lengthOf is for how long an entry's flows send. Its own duration keeps its part of the scenario's.
+func (t *trial) lengthOf(e *entry) float64 {
+	if e.duration > 0 && t.duration > 0 {
+		return min(e.duration*t.length/t.duration, maxDurationNS)
+	}
+	return cmp.Or(e.duration, t.length)
 }
 
 // drawCrystals starts each node at its own time, early enough to have settled by time 0.

@@ -35,8 +35,9 @@ func Benchmark40000Flows(b *testing.B) {
 }
 
 func BenchmarkTenTimesTheNetwork(b *testing.B) {
+	_, megabytes, _ := cost(b, chainMix(b, 1, 40_000, 1)) // Before the large one sets the peak.
 	for b.Loop() {
-		seconds, megabytes, _ := cost(b, chainMix(b, 1, 40_000, 1))
+		seconds, _, _ := cost(b, chainMix(b, 1, 40_000, 1))
 		moreSeconds, moreMegabytes, part := cost(b, chainMix(b, 10, 400_000, 1))
 		b.ReportMetric(moreSeconds/seconds, "x-time")
 		b.ReportMetric(moreMegabytes/megabytes, "x-memory")

@@ -48,8 +48,11 @@ func Parse(kind textfile.Kind, name string, data []byte, version int) (Value, er
 		}
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return Value{}, fmt.Errorf("%s: %s; write one `key: value` on each line; %s",
-			name, strings.TrimPrefix(err.Error(), "yaml: "), kind.Cure)
+		fault := strings.TrimPrefix(err.Error(), "yaml: ")
+		if strings.HasPrefix(fault, "found character") { // The decoder leaves out the number of the first line.
+			fault = "line 1: " + fault
+		}
+		return Value{}, fmt.Errorf("%s: %s; write one `key: value` on each line; %s", name, fault, kind.Cure)
 	}
 	root = root.child("", doc.Content[0])
 	if deep := tooDeep(root.node, 0); deep != nil {

@@ -20,7 +20,7 @@ cases:
     faults:
       - {kind: delay, link: [0, 1], by: 35us, at: 1ms}
       - {kind: probes, link: [0, 1], at: 1ms, until: 2.5ms}
-  - {name: over contract, duration: 4ms, faults: [{kind: overrun, group: local, times: 8, at: 1ms, until: 2ms}]}
+  - {name: over contract, duration: 4ms, faults: [{kind: overrun, group: local, times: 12, at: 1ms, until: 2ms}]}
 
 cables:
   - {nodes: [0, 1], delay: 100us}

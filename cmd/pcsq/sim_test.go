@@ -1,0 +1,73 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+)
+
+func TestSimFromACopiedScenario(t *testing.T) {
+	t.Chdir(t.TempDir())
+	text, _ := invoke(t, 0, "sim", "--scenario", "faults", "--print")
+	if err := os.WriteFile("my $net.yaml", []byte(text), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	job := []string{"sim", "--scenario", "my $net.yaml", "--case", "No Fault", "--duration", "0,3 ms", "--scheduler", "pcsq,cq"}
+	stdout, _ := invoke(t, 0, append(job, "--html", "r.html", "--csv", "r.csv", "--capture", "l.pcap", "--link", "(0, 1)")...)
+	contains(t, stdout, "my $net, no fault: seed 1, T = 10 µs, 0.3 ms of traffic", "cq: jitter of target after 1 to 3 hops")
+	for file, want := range map[string]string{"r.html": "<svg", "r.csv": "1,my $net,no fault,1,10000,cq,target,1,", "l.pcap": "\x4d\x3c\xb2\xa1"} {
+		if data, _ := os.ReadFile(file); !strings.Contains(string(data), want) {
+			t.Errorf("%s lacks %q", file, want)
+		}
+	}
+
+	runs := invokeJSON[struct {
+		Runs []struct {
+			Scheduler string
+			CycleNS   int `json:"cycle_ns"`
+			Groups    []map[string]any
+		}
+	}](t, 0, append(job, "--cycle", "20us")...).Runs
+	if len(runs) != 2 || runs[1].Scheduler != "cq" || runs[0].CycleNS != 20_000 || runs[0].Groups[0]["name"] != "target" {
+		t.Fatalf("%+v", runs)
+	}
+	for _, key := range strings.Fields("sent lost reordered delay_min_ns delay_max_ns jitter_ns") {
+		if _, ok := runs[0].Groups[0][key].(float64); !ok {
+			t.Errorf("a group lacks %s", key)
+		}
+	}
+}
+
+func TestSimRefusesBadFlags(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("s.yaml", []byte("cables: {nodes: [0, 1]}\nflows: f.csv"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	for args, want := range map[string]string{
+		"":                                         "add --scenario",
+		"--scenario six-citys":                     `did you mean "six-cities"?`,
+		"--scenario absent.yaml":                   "absent.yaml: no such scenario",
+		"--scenario faults --links l":              "leave out --scenario",
+		"--scenario faults --scheduler fifo":       "the schedulers are pcsq, sp, cq",
+		"--scenario faults --case x":               "the cases are no fault",
+		"--scenario faults --rtl 5":                "the cores are 0, 1, 2",
+		"--scenario faults --rtl some":             "use node numbers, or all",
+		"--scenario faults --duration 5":           "has no unit",
+		"--scenario faults --duration 1e9s":        "use 1ns to 10s",
+		"--scenario faults --seeds 0":              "use 1 to 1000",
+		"--scenario faults --queues 1":             `--queues: "1" is not allowed`,
+		"--scenario faults --capture c":            "--link 0,1",
+		"--scenario faults --capture c --link 0,2": "no core sends on a link (0, 2)",
+		"--scenario faults --html no/r.html":       "make its folder first",
+		"--scenario faults --html r --csv ./r":     "give each its own file",
+		"--scenario s.yaml --csv s.yaml":           "s.yaml is an input",
+		"--scenario s.yaml":                        "f.csv: no such file",
+	} {
+		if _, stderr := invoke(t, 2, strings.Fields("sim "+args)...); !strings.Contains(stderr, want) {
+			t.Errorf("pcsq sim %s: %s", args, stderr)
+		}
+	}
+	if entries, _ := os.ReadDir("."); len(entries) != 1 {
+		t.Errorf("bad flags left %v", entries)
+	}
+}
