@@ -4,6 +4,7 @@
 #   scripts/fuzz.sh TIME   for each, such as 30s; or a count of inputs, such as 1000x
 #
 # Go keeps a failing input in the package's testdata/fuzz, where `go test` runs it from then on.
+# On a busy machine Go 1.26 can end a timed run with a false "context deadline exceeded"; a count cannot.
 set -euo pipefail
 CDPATH='' cd -- "$(dirname -- "$0")/.."
 

@@ -22,6 +22,14 @@ func invoke(t *testing.T, exit int, args ...string) (stdout, stderr string) {
 	return out.String(), errs.String()
 }
 
+// expect is invoke, for a command that must also say something on either stream. It returns stdout.
+func expect(t *testing.T, command string, exit int, says string, args ...string) string {
+	t.Helper()
+	stdout, stderr := invoke(t, exit, append([]string{command}, args...)...)
+	contains(t, stdout+stderr, says)
+	return stdout
+}
+
 // invokeJSON runs a command with --json, whose output must be one object.
 func invokeJSON[T any](t *testing.T, exit int, args ...string) (v T) {
 	t.Helper()
@@ -151,6 +159,17 @@ func TestBadInputExitsTwoWithACure(t *testing.T) {
 	}
 	if entries, _ := os.ReadDir("."); len(entries) > 0 {
 		t.Errorf("bad input left %v", entries)
+	}
+}
+
+func TestOutputsAreCheckedBeforeAnyWork(t *testing.T) {
+	t.Chdir(t.TempDir())
+	invoke(t, 0, "init")
+	putFile(t, "shard", failedShard)
+	expect(t, "merge", 2, "shard is an input", "--junit", "shard", "shard")
+	expect(t, "replay", 2, "pcsq.yaml is an input", "--in", writeCapture(t), "--out", "pcsq.yaml", "--model-only")
+	if stdout := expect(t, "verify", 2, "make its folder first", "--junit", "absent/a.xml", "--model-only", "--scenario", "drops"); stdout != "" {
+		t.Errorf("it ran first:\n%s", stdout)
 	}
 }
 

@@ -11,17 +11,6 @@ import (
 	"pcsq/internal/testenv"
 )
 
-// prove runs pcsq prove, checks its exit code and some of what it says, and returns its stdout.
-func prove(t *testing.T, exit int, says string, args ...string) string {
-	t.Helper()
-	var stdout, stderr strings.Builder
-	got := run(t.Context(), append([]string{"pcsq", "prove"}, args...), &stdout, &stderr)
-	if all := stdout.String() + stderr.String(); got != exit || !strings.Contains(all, says) {
-		t.Fatalf("prove %q: exit %d, want %d and %q:\n%s", args, got, exit, says, all)
-	}
-	return stdout.String()
-}
-
 func TestProveFollowsAnEditedFolder(t *testing.T) {
 	testenv.Need(t, "yosys")
 	t.Chdir(t.TempDir())
@@ -39,7 +28,7 @@ func TestProveFollowsAnEditedFolder(t *testing.T) {
 	if err := os.WriteFile(module, bytes.Replace(sound, []byte("(rvalid && rready)"), []byte("rvalid"), 1), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	prove(t, exitCheckFailed, trace, args...)
+	expect(t, "prove", exitCheckFailed, trace, args...)
 	if _, err := os.Stat(trace); err != nil {
 		t.Error(err)
 	}
@@ -48,7 +37,7 @@ func TestProveFollowsAnEditedFolder(t *testing.T) {
 		t.Fatal(err)
 	}
 	var report proveReport
-	if err := json.Unmarshal([]byte(prove(t, 0, "BUS_CLOCKS", append(args, "--json")...)), &report); err != nil {
+	if err := json.Unmarshal([]byte(expect(t, "prove", 0, "BUS_CLOCKS", append(args, "--json")...)), &report); err != nil {
 		t.Fatal(err)
 	}
 	if !report.Passed || len(report.Results) != 1 || report.Results[0].Verdict != formal.Unbounded {
@@ -61,9 +50,9 @@ func TestProveFollowsAnEditedFolder(t *testing.T) {
 
 func TestProveRefusals(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	prove(t, exitBadInput, "apt install yosys", "--quick")
-	prove(t, exitBadInput, "use one of sending-queue, ", "--proof", "queue")
-	prove(t, exitBadInput, "leave one out", "--proof", "budget", "--quick")
-	prove(t, exitBadInput, "use a time such as", "--timeout", "0s")
-	prove(t, exitBadInput, "-o needs a folder", "-o", "")
+	expect(t, "prove", exitBadInput, "apt install yosys", "--quick")
+	expect(t, "prove", exitBadInput, "use one of sending-queue, ", "--proof", "queue")
+	expect(t, "prove", exitBadInput, "leave one out", "--proof", "budget", "--quick")
+	expect(t, "prove", exitBadInput, "use a time such as", "--timeout", "0s")
+	expect(t, "prove", exitBadInput, "-o needs a folder", "-o", "")
 }

@@ -31,6 +31,9 @@ func runReplay(c *cli.Context) error {
 	if c.String("in") == "" {
 		return errors.New("replay needs a capture; add --in FILE")
 	}
+	if err := checkOutputs(c, []string{"out"}); err != nil {
+		return err
+	}
 	d, files, err := loadRTL(c)
 	if err != nil {
 		return err

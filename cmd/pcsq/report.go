@@ -119,6 +119,9 @@ func readShards(paths []string) (shards []*cocosim.Report, err error) {
 }
 
 func runMerge(c *cli.Context) error {
+	if err := checkOutputs(c, []string{"junit"}, c.Args().Slice()...); err != nil {
+		return err
+	}
 	shards, err := readShards(c.Args().Slice())
 	if err != nil {
 		return err

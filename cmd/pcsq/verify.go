@@ -83,6 +83,9 @@ func runVerify(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := checkOutputs(c, []string{"junit"}, c.String("stimulus")); err != nil {
+		return err
+	}
 	d, files, err := loadRTL(c)
 	if err != nil {
 		return err
