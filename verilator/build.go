@@ -86,11 +86,11 @@ func newRecipe(d *spec.Design, sources []Source, opts BuildOptions) *recipe {
 		"--cc", "--exe", "--Mdir", "obj", "-o", "sim", "--prefix", "Vcore", "--top-module", d.Name + "_top",
 		"--assert", "--x-initial", "unique", "--x-assign", "fast", "--timescale", "1ps/1ps",
 		"-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style", "harness.cpp",
-		// Each file costs a second of headers. A split of 0 would give every constant its own.
-		"--output-split", "1000000000", "--output-split-cfuncs", "0",
+		"--output-split", "1000000000", "--output-split-cfuncs", "0", // A split of 0 parts the constants.
 	}
 	r.make = []string{
 		"-C", "obj", "-f", "Vcore.mk", "OPT_FAST=-O2", "OPT_GLOBAL=-O1", "OPT_SLOW=-O0", "VM_PARALLEL_BUILDS=1",
+		"VM_CLASSES_FAST=fast", "VM_CLASSES_SLOW=slow", "VM_SUPPORT_FAST=", "VM_SUPPORT_SLOW=",
 	}
 	if opts.Quick {
 		r.make[4] = "OPT_FAST=-O0"
@@ -147,6 +147,9 @@ func (r *recipe) build(ctx context.Context, to string) error {
 	if _, err := tool.Output(ctx, dir, "verilator", r.verilate...); err != nil {
 		return unlessFull(dir, fmt.Errorf("the RTL does not compile: %w", err))
 	}
+	if err := gather(filepath.Join(dir, "obj")); err != nil {
+		return noRoom(dir, err)
+	}
 	library := newLibrary(digest(r.version, r.runtimeID), filepath.Join(dir, "obj"))
 	library.fetch()
 	// A compiler that is killed leaves its temporary files, so they go in the folder too.
@@ -157,6 +160,23 @@ func (r *recipe) build(ctx context.Context, to string) error {
 	}
 	library.keep()
 	return copyFile(filepath.Join(dir, "obj", "sim"), to)
+}
+
+// gather includes Verilator's files in two, fast.cpp and slow.cpp: each file that is compiled costs
+// a second of headers.
+func gather(dir string) error {
+	entries, err := os.ReadDir(dir)
+	var fast, slow []byte
+	for _, e := range entries {
+		switch name := e.Name(); {
+		case strings.HasSuffix(name, "__Slow.cpp") || name == "Vcore__Syms.cpp":
+			slow = fmt.Appendf(slow, "#include %q\n", name)
+		case strings.HasSuffix(name, ".cpp"):
+			fast = fmt.Appendf(fast, "#include %q\n", name)
+		}
+	}
+	return errors.Join(err, os.WriteFile(filepath.Join(dir, "fast.cpp"), fast, 0o644),
+		os.WriteFile(filepath.Join(dir, "slow.cpp"), slow, 0o644))
 }
 
 func noRoom(dir string, err error) error {

@@ -33,7 +33,7 @@
 namespace {
 
 constexpr int kAssertionExit = 3;
-constexpr size_t kBatch = 512;
+constexpr size_t kBatch = 2048;  // Each write wakes the other side, which is not free.
 
 template <typename T>
 void load(T& pin, const char* from, int bits) {
