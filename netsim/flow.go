@@ -90,7 +90,7 @@ func (n *network) newFlow(c *contract, index, group int) (*flow, error) {
 	if f.markAt = spec.RuntBelow + f.encap + udpBytes; c.class == bare || least+f.encap < f.markAt+markBytes {
 		f.markAt = destinationAt - markBytes
 	}
-	if f.flowMeter.reset(); c.groupName() == target {
+	if f.reset(); c.groupName() == target {
 		f.hops = slices.Repeat([]span{noSpan}, len(c.way.Path)-1)
 	}
 	n.startShaper(f, priority)

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"strings"
 
+	"pcsq/internal/jsonfile"
 	"pcsq/internal/safefile"
 	"pcsq/internal/textfile"
 )
@@ -146,28 +146,15 @@ func ReadPlan(path string) (*Plan, error) {
 		return nil, err
 	}
 	var p Plan
-	err = json.Unmarshal([]byte(text), &p)
+	err = jsonfile.Decode(path, text, maxFlows, &p)
 	switch {
 	case p.Version > planVersion:
 		return nil, fmt.Errorf("%s: version %d is not known to this pcsq, which reads version %d; use a newer pcsq",
 			path, p.Version, planVersion)
 	case err != nil:
-		return nil, fmt.Errorf("%s%s: not a plan: %w; %s", path, lineOf(text, err), err, cure)
+		return nil, fmt.Errorf("%w; that is not a plan; %s", err, cure)
 	case p.Version != planVersion:
 		return nil, fmt.Errorf("%s: not a plan: it has no version; %s", path, cure)
 	}
 	return &p, nil
-}
-
-// lineOf gives the line of a JSON error as ":7", if the error knows its place.
-func lineOf(text string, err error) string {
-	var offset int64
-	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
-		offset = e.Offset
-	} else if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset = e.Offset
-	} else {
-		return ""
-	}
-	return fmt.Sprint(":", 1+strings.Count(text[:min(int(offset), len(text))], "\n"))
 }

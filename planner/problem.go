@@ -60,6 +60,7 @@ type Measurement struct {
 
 // Limits on a problem.
 const (
+	maxFlows  = 1_000_000
 	maxNode   = 0xfffe
 	maxPorts  = 8
 	maxBurst  = 65535
@@ -124,6 +125,8 @@ func (p Problem) Validate() error {
 	switch {
 	case p.Design == nil:
 		return errors.New("the problem has no design; get one from spec.Load or spec.New")
+	case len(p.Flows) > maxFlows:
+		return fmt.Errorf("%s: there are over %d flows; plan the network in parts", p.Flows[maxFlows].place(), maxFlows)
 	case p.Aligned && len(p.Measured) > 0:
 		return errors.New("the grids cannot be both aligned and measured; for aligned grids, measure a phase_ns of 0")
 	}

@@ -61,7 +61,13 @@ func ReadMeasured(path string) ([]Measurement, error) {
 
 func readRows[T any](path string, columns table.Columns, mayBeEmpty bool, read func(*table.Row) T) ([]T, error) {
 	var rows []T
-	if err := table.Read(path, columns, func(r *table.Row) { rows = append(rows, read(r)) }); err != nil {
+	if err := table.Read(path, columns, func(r *table.Row) {
+		if len(rows) < maxFlows {
+			rows = append(rows, read(r))
+		} else {
+			r.Fail("the table has over %d rows; plan the network in parts", maxFlows)
+		}
+	}); err != nil {
 		return nil, err
 	}
 	if len(rows) == 0 && !mayBeEmpty {

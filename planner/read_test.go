@@ -27,7 +27,7 @@ func TestBadRowsAreReportedWithTheirLine(t *testing.T) {
 		star += "(0, " + string(leaf) + "),15,10,0,0\n"
 	}
 	for want, c := range map[string]struct{ links, flows, measured string }{
-		`flows.csv:3: size: "big" is not a number`:           {flows: "1,0,[2],big,1000,1000,1000"},
+		`flows.csv:3: size: "big" is not a number`:          {flows: "1,0,[2],big,1000,1000,1000"},
 		"flows.csv:3: size: -4 is not allowed; use 14 to":   {flows: "1,0,[2],-4,1000,1000,1000"},
 		"flows.csv:3: node 9 is unknown":                    {flows: "1,0,[9],100,1000,1000,1000"},
 		"flows.csv:3: node 0 cannot be reached from node 2": {flows: "1,2,[0],100,1000,1000,1000"},
@@ -79,8 +79,8 @@ func TestReadPlanRefusesWhatIsNone(t *testing.T) {
 	for text, want := range map[string]string{
 		`{"version":2,"flows":"new"}`:                   "use a newer pcsq",
 		`{"flows":[]}`:                                  "it has no version",
-		"{\"version\":1,\n\"flows\":[\n{\"path\":7}]}":  "plan.json:3: not a plan",
-		"{\"version\":1,\n\"flows\":[":                  "plan.json:2: not a plan",
+		"{\"version\":1,\n\"flows\":[\n{\"path\":7}]}":  "plan.json:3: json: cannot unmarshal number",
+		"{\"version\":1,\n\"flows\":[":                  "plan.json:2: unexpected end of JSON input; that is not a plan",
 		`{"version":1,"flows":[{"sids":["nonsense"]}]}`: "nonsense",
 	} {
 		if _, err := ReadPlan(writeFile(t, path, text)); err == nil || !strings.Contains(err.Error(), want) {
