@@ -91,9 +91,11 @@ func TestSixCitiesAsRTL(t *testing.T) {
 
 func TestBurstsHarmStrictPriorityAlone(t *testing.T) {
 	testenv.Long(t)
-	sections := simulate(t, "burstiness", Options{Seed: 1}).sections()
+	results := simulate(t, "burstiness", Options{Seed: 1})
+	t.Log(results)
+	sections := results.sections()
 	jitter := func(section, run int) int64 { return group(t, sections[section][run], target).JitterNS }
-	if jitter(0, 1) >= jitter(0, 0) || jitter(3, 1) < 10*jitter(3, 0) {
+	if jitter(0, 1) >= jitter(0, 0) || jitter(3, 1) < 20e3 || jitter(3, 0) > 20e3 {
 		t.Errorf("smooth: pcsq %d, sp %d; bursty: pcsq %d, sp %d", jitter(0, 0), jitter(0, 1), jitter(3, 0), jitter(3, 1))
 	}
 	figures, err := render(plotJitterByCase(sections))

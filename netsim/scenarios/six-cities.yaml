@@ -3,11 +3,12 @@ about: >
   Target flows cross six cities and 1,575 km at 100G. At every city, bursty time-sensitive flows and
   best effort join them, and stay for up to four hops.
 
-design: {ports: 3, rate: 100G, cycle: 10us, queues: 15, probe_interval: 100us}
+# With this buffer the same flows are admitted at cycles of up to 50 us. At 10 us, 1 MiB would do.
+design: {ports: 3, rate: 100G, cycle: 10us, queues: 15, buffer: 5MiB, probe_interval: 100us}
 # Strict priority gets a deep buffer, and a fabric that takes two ports at line rate.
 sp_design: {buffer: 32MiB, clock: 420MHz}
 wander: 2ns
-duration: 2.6ms
+duration: 1.7ms
 
 # Nodes 0 to 5 are Beijing, Shijiazhuang, Zhengzhou, Wuhan, Hefei and Nanjing, and 6 to 11 their hosts.
 # Fibre takes 4.9 us a kilometre.
@@ -31,10 +32,11 @@ traffic:
     size: 250
     period: 6.181us
     timed: no
-    duration: 2.1ms
-    routes: [{from: 0, to: 11, start: 0.3ms}]
+    duration: 2.5ms
+    routes: [{from: 0, to: 11}]
 
-  # Each route starts as the flows from Beijing reach its city. Four routes share each link.
+  # The target meets idle links and full ones: each route starts 0.4 ms after its first frames pass.
+  # Four routes share each link.
   - group: interference
     source: bucket
     flows: 72
@@ -42,14 +44,14 @@ traffic:
     rate: 1.2G..2.2G
     burst: 1..10
     routes:
-      - {from: 0, to: 7}
-      - {from: 0, to: 8}
-      - {from: 0, to: 9}
-      - {from: 0, to: 10}
-      - {from: 1, to: 11, start: 1.3ms}
-      - {from: 2, to: 11, start: 3.15ms}
-      - {from: 3, to: 11, start: 5.45ms}
-      - {from: 4, to: 11, start: 7ms}
+      - {from: 0, to: 7, start: 0.4ms}
+      - {from: 0, to: 8, start: 0.4ms}
+      - {from: 0, to: 9, start: 0.4ms}
+      - {from: 0, to: 10, start: 0.4ms}
+      - {from: 1, to: 11, start: 1.7ms}
+      - {from: 2, to: 11, start: 3.55ms}
+      - {from: 3, to: 11, start: 5.85ms}
+      - {from: 4, to: 11, start: 7.4ms}
 
   - group: best-effort
     class: best-effort
@@ -58,9 +60,9 @@ traffic:
     load: 10%
     burst: 4
     routes:
-      - {from: 0, to: 7}
-      - {from: 0, to: 8}
-      - {from: 1, to: 9, start: 1.3ms}
-      - {from: 2, to: 10, start: 3.15ms}
-      - {from: 3, to: 11, start: 5.45ms}
-      - {from: 4, to: 11, start: 7ms}
+      - {from: 0, to: 7, start: 0.4ms}
+      - {from: 0, to: 8, start: 0.4ms}
+      - {from: 1, to: 9, start: 1.7ms}
+      - {from: 2, to: 10, start: 3.55ms}
+      - {from: 3, to: 11, start: 5.85ms}
+      - {from: 4, to: 11, start: 7.4ms}
