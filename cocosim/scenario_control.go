@@ -206,8 +206,23 @@ func retime(b *bench) {
 		b.cycles(2)
 	}
 	b.drain()
+	b.restartUnderProbes()
 	b.grazeClocks()
 	b.checkCounters()
+}
+
+// restartUnderProbes has sync_in rise in each clock around a probe's leaving.
+func (b *bench) restartUnderProbes() {
+	b.write(spec.RegProbeCycles, 1)
+	for early := int64(-4); early < 12; early++ {
+		b.settle()
+		b.write(spec.RegSync, 1)
+		b.nextCycle()
+		b.run(max(0, b.checker.NextBoundary()-b.clock-early))
+		b.pulseSync()
+		b.run(int64(b.design.Timing.SyncToTick))
+	}
+	b.settle()
 }
 
 // grazeClocks puts a boundary on a clock's edge, and then one unit of each digit after it.

@@ -58,6 +58,16 @@ func (g *grid) at(clock int64) *boundary {
 	return b
 }
 
+// restarting reports whether a clock lies between a rise of sync_in and the boundary that it brings.
+func (g *grid) restarting(clock, syncToTick int64) bool {
+	for b := g.latest; b != nil && b.clock > clock; b = b.before {
+		if b.cut && clock >= b.clock-syncToTick {
+			return true
+		}
+	}
+	return g.restart && clock >= g.next-syncToTick
+}
+
 func (c *Checker) stepGrid(syncIn bool, out *spec.Outputs) {
 	g := &c.grid
 	const syncRise = 3 // clocks from the pin to the restart

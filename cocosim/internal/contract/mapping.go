@@ -209,8 +209,8 @@ func (c *Checker) probeOut(p *port, data []byte) {
 	c.Tally.hit(ProbeSent, true)
 	b := c.grid.at(w.taken - 1)
 	position := float64(w.taken-1-b.clock) * c.periodNS
-	if b.clock >= w.taken || c.grid.latest.cut && c.grid.latest != b {
-		return // The time was restarted under it.
+	if b.clock >= w.taken || c.grid.restarting(w.taken-1, int64(d.Timing.SyncToTick)) {
+		return // The time was restarted under it, so it has no position.
 	}
 	if int(probe.X) != b.id || math.Abs(float64(probe.Position)-position) > roundingNS {
 		c.fail(p, nil, "a probe says that it left %d ns into cycle %d, but it left %.0f ns into cycle %d",
