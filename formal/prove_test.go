@@ -92,7 +92,7 @@ func expect(t *testing.T, want Verdict, p Proof, settings spec.Settings, edits .
 	if err != nil {
 		t.Fatal(err)
 	}
-	if t.Log("\n" + r.Rows()); r.Verdict != want {
+	if t.Logf("%+v", r); r.Verdict != want {
 		t.Fatalf("the verdict is %s, want %s", r.Verdict, want)
 	}
 	return r

@@ -89,7 +89,7 @@ version=$("$work/pcsq" --version | cut -d ' ' -f 3)
 "$work/pcsq" completion zsh >"$work/completions/_pcsq"
 "$work/pcsq" completion fish >"$work/completions/pcsq.fish"
 cp -R README.md examples "$work/doc"
-cp docs/*.md "$work/doc/docs"
+cp docs/*.md docs/*.svg "$work/doc/docs"
 third_party_licences >"$work/doc/THIRD-PARTY-LICENSES"
 
 for target; do

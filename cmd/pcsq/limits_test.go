@@ -117,6 +117,7 @@ func TestPastALimitTheRefusalIsQuick(t *testing.T) {
 		"long plan":        {plan + " --keep p", files{"links": linksTable, "f": flowsHeader, "p": `{"flows":[` + repeat("{},", 1e7) + "{}]}"}, "p:1: a list has over 1000000"},
 		"long stimulus":    {"verify --stimulus f", files{"f": `{"items":[` + repeat("{},", 1e7) + "{}]}"}, "over 1048576 items"},
 		"endless scenario": {"sim --scenario ./f", files{"f": endless}, "f: over 1 MiB"},
+		"wide row":         {plan, files{"links": linksTable, "f": flowsHeader + repeat(",", 5e7) + "x"}, "f:2: the row has over 16384 cells"},
 		"paths":            {plan + " --paths 1000000000", files{"links": linksTable, "f": flowsHeader}, "--paths from 1 to 64"},
 		"huge plan":        {plan + " --keep p", files{"links": linksTable, "f": flowsHeader, "p": huge}, "p: over "},
 		"endless capture":  {replay, files{"f": endless}, "f: not a pcap"},

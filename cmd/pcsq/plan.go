@@ -20,7 +20,6 @@ const (
 )
 
 func planCommand() *cli.Command {
-	file := func(name, usage string) cli.Flag { return &cli.StringFlag{Name: name, TakesFile: true, Usage: usage} }
 	option := func(name, usage string) cli.Flag {
 		return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
 	}
@@ -29,9 +28,9 @@ func planCommand() *cli.Command {
 		Usage:       "admit flows to a network, and compute their cycle tags",
 		Description: "Example: pcsq plan --links links.csv --flows flows.csv -o plan.json",
 		Flags: withDesignFlags(
-			file("links", "the CSV `FILE` of links"),
-			file("flows", "the CSV `FILE` of flows"),
-			file("measured", "the CSV `FILE` of mappings and delays that the probes found"),
+			fileFlag("links", "the CSV `FILE` of links"),
+			fileFlag("flows", "the CSV `FILE` of flows"),
+			fileFlag("measured", "the CSV `FILE` of mappings and delays that the probes found"),
 			option("aligned", "every node starts cycle 1 at time 0, so the delay bounds can be narrow"),
 			option("untimed", "no sender has a time reference"),
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, TakesFile: true, Usage: "write the plan to `FILE`"},
@@ -39,11 +38,11 @@ func planCommand() *cli.Command {
 			&cli.IntFlag{Name: "max-shift", Usage: "csqf: cycles that a hop may add", DefaultText: "what the queues allow"},
 			&cli.IntFlag{Name: "paths", Value: 4, Usage: "csqf: paths to try for each flow"},
 			&cli.StringFlag{Name: "stack", Value: "2", Usage: "damper: the `TAGS` of the hops, such as 1,3,2; the last repeats"},
-			file("keep", "leave the admitted flows of `PLAN` as they are"),
+			fileFlag("keep", "leave the admitted flows of `PLAN` as they are"),
 			option("best-effort", "give refused flows a path and SIDs too"),
 			&cli.StringFlag{Name: "dev", Value: "eth0", Usage: "the interface, `NAME`, in the ip commands"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "of the search"},
-			file("check", "plan nothing, and validate `PLAN` against the links and flows"),
+			fileFlag("check", "plan nothing, and validate `PLAN` against the links and flows"),
 		),
 		Action: runPlan,
 	}

@@ -84,9 +84,9 @@ func runProve(c *cli.Context) error {
 			return err
 		}
 		if i == 0 {
-			say(c, "%s\n\n%s", describe(d), formal.Heading())
+			say(c, "%s\n\n%s", describe(d), proofHeader)
 		}
-		say(c, "%s", result.Rows())
+		say(c, "%s", proofRows(result))
 		report.Results = append(report.Results, result)
 		if result.Verdict == formal.Unbounded {
 			proved++

@@ -17,18 +17,17 @@ import (
 )
 
 func simCommand() *cli.Command {
-	file := func(name, usage string) cli.Flag { return &cli.StringFlag{Name: name, TakesFile: true, Usage: usage} }
 	return &cli.Command{
 		Name:  "sim",
 		Usage: "run flows across a network of cores, and measure their delay and jitter",
 		Description: "Example: pcsq sim --scenario six-cities --html report.html\n\nBuilt-in scenarios: " +
 			strings.Join(netsim.Builtins(), ", "),
 		Flags: withDesignFlags(
-			file("scenario", "a built-in `NAME`, or a file"),
+			fileFlag("scenario", "a built-in `NAME`, or a file"),
 			&cli.BoolFlag{Name: "print", Usage: "run nothing, and print the scenario's file to copy", DisableDefaultText: true},
-			file("links", "in place of a scenario, the CSV `FILE` of links"),
-			file("flows", "with --links, the CSV `FILE` of flows"),
-			file("plan", "with --links, the `PLAN` to keep to; without one, sim plans on what the probes learn"),
+			fileFlag("links", "in place of a scenario, the CSV `FILE` of links"),
+			fileFlag("flows", "with --links, the CSV `FILE` of flows"),
+			fileFlag("plan", "with --links, the `PLAN` to keep to; without one, sim plans on what the probes learn"),
 			&cli.StringSliceFlag{Name: "scheduler", Usage: "run only these of pcsq, sp and cq, `NAME`,..."},
 			&cli.StringSliceFlag{Name: "case", Usage: "run only the case of this `NAME`"},
 			&cli.StringFlag{Name: "duration", Usage: "for how long flows send, such as 5ms", DefaultText: "the scenario's"},
@@ -36,9 +35,9 @@ func simCommand() *cli.Command {
 			&cli.IntFlag{Name: "seeds", Value: 1, Usage: "how many seeds, one after another"},
 			&cli.StringSliceFlag{Name: "rtl", Usage: "run these nodes under Verilator too, `NODE`,... or all"},
 			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "cores to use", DefaultText: "all"},
-			file("html", "write the report to `FILE`"),
-			file("csv", "write the table to `FILE`"),
-			file("capture", "write the frames of --link in the first run to `FILE`, as pcap"),
+			fileFlag("html", "write the report to `FILE`"),
+			fileFlag("csv", "write the table to `FILE`"),
+			fileFlag("capture", "write the frames of --link in the first run to `FILE`, as pcap"),
 			&cli.StringFlag{Name: "link", Usage: "the link to capture, `FROM,TO`"},
 		),
 		Action: runSim,
@@ -116,7 +115,7 @@ func words(c *cli.Context, flag string) []string {
 }
 
 func simOptions(c *cli.Context) (o netsim.Options, err error) {
-	const mostSeeds, mostJobs, longest = 1000, 4096, 10e9
+	const mostSeeds, longest = 1000, 10e9
 	o = netsim.Options{
 		DesignFile: c.String("config"), Settings: flagSettings(c), Cases: c.StringSlice("case"),
 		Seed: c.Uint64("seed"), Seeds: c.Int("seeds"), Jobs: c.Int("jobs"),
@@ -147,13 +146,8 @@ func simOptions(c *cli.Context) (o netsim.Options, err error) {
 	var rest string
 	ends, _ := fmt.Sscan(strings.NewReplacer("(", " ", ")", " ", "[", " ", "]", " ", ",", " ").Replace(c.String("link")),
 		&o.CaptureLink[0], &o.CaptureLink[1], &rest)
-	switch {
-	case c.IsSet("capture") != c.IsSet("link") || c.IsSet("link") && ends != 2:
-		err = errors.New("a capture needs a file and a link; write it like --capture link.pcap --link 0,1")
-	case o.Seeds < 1 || o.Seeds > mostSeeds:
-		err = fmt.Errorf("--seeds: %d is not allowed; use 1 to %d", o.Seeds, mostSeeds)
-	case c.IsSet("jobs") && (o.Jobs < 1 || o.Jobs > mostJobs):
-		err = fmt.Errorf("--jobs: %d is not allowed; use 1 to %d", o.Jobs, mostJobs)
+	if c.IsSet("capture") != c.IsSet("link") || c.IsSet("link") && ends != 2 {
+		return o, errors.New("a capture needs a file and a link; write it like --capture link.pcap --link 0,1")
 	}
-	return o, err
+	return o, errors.Join(checkCount(c, "seeds", mostSeeds), checkCount(c, "jobs", mostJobs))
 }

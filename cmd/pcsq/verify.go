@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -47,7 +48,7 @@ func scenarioList() string {
 }
 
 func verifyOptions(c *cli.Context) (opts cocosim.Options, err error) {
-	const mostSeeds, mostJobs, mostClocks = 100_000, 4096, 1e15
+	const mostSeeds, mostClocks = 100_000, 1e15
 	opts = cocosim.Options{
 		Seed: c.Uint64("seed"), Seeds: c.Int("seeds"), Jobs: c.Int("jobs"), ModelOnly: c.Bool("model-only"),
 		Lines: c.Bool("lines"), Shrink: c.Bool("shrink"), FailDir: c.String("fail-dir"), FailFast: c.Bool("fail-fast"),
@@ -67,15 +68,10 @@ func verifyOptions(c *cli.Context) (opts cocosim.Options, err error) {
 			return opts, fmt.Errorf("--shard: %q is not allowed; write it like 2/4, counting from 1", shard)
 		}
 	}
-	switch {
-	case opts.Seeds < 1 || opts.Seeds > mostSeeds:
-		err = fmt.Errorf("--seeds: %d is not allowed; use 1 to %d", opts.Seeds, mostSeeds)
-	case c.IsSet("jobs") && (opts.Jobs < 1 || opts.Jobs > mostJobs):
-		err = fmt.Errorf("--jobs: %d is not allowed; use 1 to %d", opts.Jobs, mostJobs)
-	case opts.ModelOnly && (opts.Lines || c.IsSet("rtl")):
-		err = fmt.Errorf("--model-only runs no RTL; leave it out, or leave out --rtl and --lines")
+	if opts.ModelOnly && (opts.Lines || c.IsSet("rtl")) {
+		return opts, errors.New("--model-only runs no RTL; leave it out, or leave out --rtl and --lines")
 	}
-	return opts, err
+	return opts, errors.Join(checkCount(c, "seeds", mostSeeds), checkCount(c, "jobs", mostJobs))
 }
 
 func runVerify(c *cli.Context) error {

@@ -17,7 +17,12 @@ func (s *splitter) record(cells []string) ([]string, bool) {
 		if !ok {
 			return cells, false
 		}
-		cells = append(cells, strings.TrimSpace(cell))
+		// One cell stands for all those past the limit.
+		if cell = strings.TrimSpace(cell); len(cells) <= maxColumns {
+			cells = append(cells, cell)
+		} else if cell != "" {
+			cells[maxColumns] = cell
+		}
 		more := s.rest != "" && s.rest[0] == s.separator
 		s.rest = s.rest[min(1, len(s.rest)):]
 		if !more {

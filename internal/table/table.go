@@ -62,6 +62,8 @@ func parse(path, text string, columns Columns, visit func(*Row)) error {
 		}
 		switch used := len(trimEmpty(row.cells)); {
 		case used == 0, strings.HasPrefix(row.cells[0], "#") && !cellError.MatchString(row.cells[0]):
+		case used > maxColumns:
+			row.Fail("the row has over %d cells; end each row with a new line", maxColumns)
 		case used > len(header):
 			row.Fail("the row has %d cells and the header %d; quote a cell that holds a %q",
 				used, len(header), s.separator)

@@ -1,19 +1,18 @@
-package formal
+package main
 
 import (
 	"fmt"
 	"strings"
+
+	"pcsq/formal"
 )
 
-const rowFormat = "%-13s  %-9s  %-17s  %-6s  %7s  %s"
+const proofFormat = "%-13s  %-9s  %-17s  %-6s  %7s  %s"
 
-// Heading is the first line of a table of results.
-func Heading() string {
-	return fmt.Sprintf(rowFormat, "proof", "result", "by", "covers", "seconds", "sizes")
-}
+var proofHeader = fmt.Sprintf(proofFormat, "proof", "result", "by", "covers", "seconds", "sizes")
 
-// Rows gives a result's line of the table, and under it what the result means.
-func (r *Result) Rows() string {
+// proofRows gives a result's line of the table, and under it what the result means.
+func proofRows(r *formal.Result) string {
 	var sizes, missed []string
 	for _, s := range r.Sizes {
 		sizes = append(sizes, fmt.Sprintf("%s=%d", s.Name, s.Value))
@@ -30,10 +29,10 @@ func (r *Result) Rows() string {
 	if r.Depth > 0 {
 		by = fmt.Sprintf("%s, %d clocks", by, r.Depth)
 	}
-	if r.Verdict == Failed {
+	if r.Verdict == formal.Failed {
 		covers = "-"
 	}
-	lines := []string{fmt.Sprintf(rowFormat, r.Name, r.Verdict, by, covers,
+	lines := []string{fmt.Sprintf(proofFormat, r.Name, r.Verdict, by, covers,
 		fmt.Sprintf("%.1f", r.Seconds), strings.Join(sizes, " "))}
 	note := func(label, text string) { lines = append(lines, fmt.Sprintf("  %-9s %s", label, text)) }
 	note("claims", r.Shows)
@@ -46,7 +45,7 @@ func (r *Result) Rows() string {
 	if len(missed) > 0 {
 		note("unreached", strings.Join(missed, ", "))
 	}
-	if r.Verdict == Failed {
+	if r.Verdict == formal.Failed {
 		note("broken", fmt.Sprintf("%s, in clock %d", strings.Join(r.Broken, ", "), r.Depth-1))
 		note("waveform", r.Trace)
 	}
