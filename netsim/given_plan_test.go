@@ -68,6 +68,20 @@ func TestPlansOfEveryTimingHold(t *testing.T) {
 	}
 }
 
+func TestAScenarioFindsItsFilesBesideIt(t *testing.T) {
+	s, err := Load(example("scenario.yaml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := Simulate(t.Context(), s, only(PCSQ))
+	if err != nil || !r.Passed || r.Runs[0].CycleNS != 20e3 || len(s.Files()) != 4 {
+		t.Fatalf("%v\n%v", err, r)
+	}
+	if g := group(t, r.Runs[0], target); g.Flows != 6 || g.Refused != 1 || group(t, r.Runs[0], "background").Flows != 6 {
+		t.Error(r)
+	}
+}
+
 func TestABadPlanShows(t *testing.T) {
 	editSID := func(edit func(*spec.SID)) func(*planner.Plan) {
 		return func(p *planner.Plan) {
