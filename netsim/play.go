@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"pcsq/planner"
 	"pcsq/spec"
 )
 
@@ -92,15 +93,18 @@ func (n *network) addFlows() error {
 	return nil
 }
 
-// forceMappings sets those that a user's plan does not leave to the probes. Where it knew the
-// phases no better than the mappings, the probes might learn others, so it sets them all.
+// forceMappings sets those that a user's plan does not leave to the probes. A plan that knew no
+// phases gets some at the very edge of its mappings, so there it sets them all.
 func (n *network) forceMappings() {
 	if n.scheduler != PCSQ || n.plannedPhases() == nil {
 		return
 	}
+	all := n.design.Timing.ProbeCycles == 0 || n.given.Timing == planner.KnownMappings
 	for _, v := range n.nodes {
 		for _, p := range v.Ports {
-			v.cpu.write(spec.PortBase(p.Port)+spec.RegRxMapForce, uint32(p.RxMap))
+			if all || p.Force {
+				v.cpu.write(spec.PortBase(p.Port)+spec.RegRxMapForce, uint32(p.RxMap))
+			}
 		}
 	}
 }
