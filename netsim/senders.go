@@ -81,13 +81,10 @@ func (p *sendersPort) choose() *sending {
 	}
 }
 
-// inTheWay reports whether a frame would take over a quarter of what is left of a timed one's window.
+// inTheWay reports whether a frame would hold up a timed one. The planner may have booked all of
+// that one's window.
 func (p *sendersPort) inTheWay(s *sending) bool {
-	if s.rank == 0 || p.timed.Len() == 0 {
-		return false
-	}
-	t := p.timed.top()
-	return p.freeAt+p.wire(s) > t.startAt+max(0, t.dueAt-t.readyAt)/4
+	return s.rank > 0 && p.timed.Len() > 0 && p.freeAt+p.wire(s) > p.timed.top().startAt
 }
 
 // next implements feeder.

@@ -152,11 +152,11 @@ func drawScenario(r *rand.Rand) string {
 
 // The planner and the cores share only package spec, so this checks each against the other.
 func TestRandomNetworksKeepTheirPlans(t *testing.T) {
-	networks := uint64(4)
-	if testenv.Regress() {
-		networks = 100
-	}
-	for seed := range networks {
+	for seed := range uint64(100) {
+		const fullPort = 80 // Best effort must not hold up senders that have booked all their window.
+		if seed >= 4 && seed != fullPort && !testenv.Regress() {
+			continue
+		}
 		text := drawScenario(rand.New(rand.NewPCG(seed, 0)))
 		r, err := try(t.Context(), text, Options{Schedulers: []Scheduler{PCSQ}, Seed: seed})
 		if err != nil || !r.Passed {
