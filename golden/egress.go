@@ -1,5 +1,7 @@
 package golden
 
+import "pcsq/spec"
+
 // egress is one port's way out. The RTL's pages are not modelled, as no pin shows them.
 type egress struct {
 	admission admission
@@ -12,6 +14,7 @@ func (e *egress) reset(c *Core) {
 	e.admission.queues = make([]cycleQueue, c.shape.queues)
 	e.prefetch.reset(c.design)
 	e.gate.bytes, e.gate.paceExtra = c.shape.bytes, c.design.Sizes.PaceExtra
+	e.gate.longest = max(c.design.MaxFrame, spec.MinFrame)
 }
 
 func (e *egress) idle() bool {
@@ -33,8 +36,12 @@ func (e *egress) step(c *Core, p *port, ready bool) {
 		e.prefetch.store(b.frame)
 	}
 
-	p.mapping.writer.watch(c, &g.slot2, advance)
-	p.mapping.writer.started = g.step(c, p, advance)
+	writer := &p.mapping.writer
+	writer.replyLeft = false
+	if g.slot1.probe() || g.slot2.probe() { // Nothing else reads the stamp.
+		writer.watch(c, &g.slot2, advance)
+	}
+	writer.started = g.step(c, p, advance)
 
 	a.step(c, p, p.fabric.beat1)
 	if vacated >= 0 {

@@ -104,7 +104,9 @@ func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 	// Each part reads what the others held during this clock, so the order below matters: a part
 	// runs before those whose state it reads, and register writes land last.
 	c.time.begin()
-	c.bus.step(c, &in.Bus)
+	if !c.bus.idle() || in.Bus.AWValid || in.Bus.ARValid {
+		c.bus.step(c, &in.Bus)
+	}
 	c.irq = false
 	for i := range c.ports {
 		p := &c.ports[i]

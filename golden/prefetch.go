@@ -17,6 +17,7 @@ const (
 type laneSet uint8
 
 func (s laneSet) highest() int { return bits.Len8(uint8(s)) - 1 }
+func (s laneSet) lowest() int  { return bits.TrailingZeros8(uint8(s)) }
 
 // A lane holds a queue's next rows close to the gate.
 type lane struct {
@@ -38,6 +39,7 @@ type prefetch struct {
 	stored  laneSet // have rows to read
 	full    laneSet
 	filled  laneSet // have a frame that is ready, or will be
+	shown   laneSet // have one that is ready
 	urgent  laneSet // holds the frame on the wire, which is not wholly read
 	rounds  fifo[startedRound]
 	left    int   // rows of the cycle's round
@@ -112,10 +114,30 @@ func (p *prefetch) store(f *frame) {
 	p.stored |= 1 << f.prio
 }
 
+// show notes the lanes whose first frame has become ready.
+func (p *prefetch) show(now int64) {
+	for rest := p.filled &^ p.shown; rest != 0; rest &= rest - 1 {
+		if l := rest.lowest(); p.lanes[l].ready.head().at <= now {
+			p.shown |= 1 << l
+		}
+	}
+}
+
+// fitting returns those of some shown lanes whose first frame is no longer than room.
+func (p *prefetch) fitting(lanes laneSet, room int) (fits laneSet) {
+	for ; lanes != 0; lanes &= lanes - 1 {
+		if l := lanes.lowest(); p.lanes[l].ready.head().frame.padded() <= room {
+			fits |= 1 << l
+		}
+	}
+	return fits
+}
+
 // start removes a lane's first ready frame.
 func (p *prefetch) start(index int) *frame {
 	ready := &p.lanes[index].ready
 	f := ready.head().frame
+	p.shown &^= 1 << index
 	if ready.pop(); ready.empty() {
 		p.filled &^= 1 << index
 	}

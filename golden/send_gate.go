@@ -19,6 +19,7 @@ func (s *slot) probe() bool { return s.valid && s.frame == nil }
 type sendGate struct {
 	bytes     int
 	paceExtra int
+	longest   int // of all frames, with padding
 
 	debt      int // bytes until the wire is free, from the end of this clock
 	charge    int // of a frame that started in the last clock, and is paid for in this one
@@ -58,13 +59,12 @@ func (g *sendGate) show(pins *spec.Beat) {
 func (g *sendGate) step(c *Core, p *port, advance bool) (probeStart bool) {
 	lanes, room := &p.egress.prefetch, c.time.wire.room
 	fits, probeFits := g.fits, g.probeFits
-	g.fits, g.probeFits = 0, spec.ProbeLength <= room
-	for rest := lanes.filled &^ (1 << tsLane); rest != 0; {
-		l := rest.highest()
-		rest &^= 1 << l
-		if f := due(&lanes.lanes[l].ready, c.now); f != nil && f.padded() <= room {
-			g.fits |= 1 << l
-		}
+	if lanes.filled != lanes.shown {
+		lanes.show(c.now)
+	}
+	g.fits, g.probeFits = lanes.shown&^(1<<tsLane), spec.ProbeLength <= room
+	if room < g.longest {
+		g.fits = lanes.fitting(g.fits, room)
 	}
 	if !advance {
 		if g.debt >= 0 || g.charge > 0 { // The wire goes on with what it has.
@@ -86,7 +86,7 @@ func (g *sendGate) step(c *Core, p *port, advance bool) (probeStart bool) {
 	more := s.valid && s.left > 0
 	free := g.debt < 0 && !more && charge == 0
 	switch {
-	case free && lanes.filled&(1<<tsLane) != 0 && due(&lanes.lanes[tsLane].ready, c.now) != nil:
+	case free && lanes.shown&(1<<tsLane) != 0:
 		g.begin(c, lanes.start(tsLane), tsLane)
 		charge = spec.WireBytes(s.length)
 	case free && probeFits && p.mapping.writer.wants():
