@@ -2,6 +2,7 @@ package cocosim
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"math/bits"
 	"os"
@@ -72,7 +73,7 @@ func (r *recorder) watch(clock int64, in *spec.Inputs, out *spec.Outputs) {
 				f = r.add(item{At: clock, Kind: "frame", Port: i, Dest: pins.Dest})
 			}
 			count := min(bits.Len64(pins.Keep), r.bytes)
-			f.Frame, f.EmptyLast = append(f.Frame, pins.Data[:count]...), count == 0
+			f.Frame, f.EmptyLast = f.Frame+hex.EncodeToString(pins.Data[:count]), count == 0
 			f.Bad = f.Bad || pins.Last && pins.User || pins.Keep&(pins.Keep+1) != 0
 			if r.frames[i] = f; pins.Last {
 				r.frames[i] = nil

@@ -7,10 +7,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 
+	"pcsq/internal/jsonfile"
+	"pcsq/internal/textfile"
 	"pcsq/spec"
 	"pcsq/traffic"
 )
@@ -31,11 +31,11 @@ type Stimulus struct {
 }
 
 type stimulusFile struct {
-	Version int      `json:"version"`
-	Design  string   `json:"design"` // the text of a design file
-	Seed    uint64   `json:"seed"`   // of the RTL's first contents
-	Clocks  int64    `json:"clocks"`
-	Items   itemList `json:"items"`
+	Version int    `json:"version"`
+	Design  string `json:"design"` // the text of a design file
+	Seed    uint64 `json:"seed"`   // of the RTL's first contents
+	Clocks  int64  `json:"clocks"`
+	Items   []item `json:"items"`
 }
 
 // An item is one thing that starts in a clock. Clock 0 is always a reset.
@@ -46,56 +46,43 @@ type item struct {
 
 	Clocks int64 `json:"clocks,omitempty"` // of a stall, a reset or a pulse on sync_in
 
-	Frame     hexBytes `json:"frame,omitempty"`
-	Dest      uint8    `json:"dest,omitempty"`
-	Bad       bool     `json:"bad,omitempty"`
-	EmptyLast bool     `json:"empty_last,omitempty"`
-	Gaps      []int64  `json:"gaps,omitempty"` // clocks after At in which tvalid is low
+	Frame     string  `json:"frame,omitempty"` // in hexadecimal
+	Dest      uint8   `json:"dest,omitempty"`
+	Bad       bool    `json:"bad,omitempty"`
+	EmptyLast bool    `json:"empty_last,omitempty"`
+	Gaps      []int64 `json:"gaps,omitempty"` // clocks after At in which tvalid is low
 
 	Addr    uint16 `json:"addr,omitempty"`
 	Value   uint32 `json:"value,omitempty"`
 	Partial bool   `json:"partial,omitempty"` // a byte strobe is clear
 }
 
-type hexBytes []byte
-
-func (h hexBytes) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, h), nil }
-
-func (h *hexBytes) UnmarshalText(text []byte) (err error) {
-	*h, err = hex.AppendDecode(nil, text)
-	return err
-}
-
 // Design is the design that the stimulus is for.
 func (s *Stimulus) Design() *spec.Design { return s.design }
 
-const stimulusCure = "name a file that `pcsq verify --shrink` wrote"
+var stimulusKind = textfile.Kind{
+	Name: "stimulus", Cure: "name a file that `pcsq verify --shrink` wrote", Limit: maxStimulusBytes,
+}
 
 // LoadStimulus reads a file that a failed run left. It may have 256 MiB, 2^20 items and 2^40 clocks.
 func LoadStimulus(path string) (*Stimulus, error) {
-	f, err := os.Open(path)
+	text, err := stimulusKind.Text(path)
 	if err != nil {
-		return nil, fmt.Errorf("%w; %s", err, stimulusCure)
+		return nil, err
 	}
-	defer func() { _ = f.Close() }() // It was only read.
-	data, err := io.ReadAll(io.LimitReader(f, maxStimulusBytes+1))
-	if err != nil {
-		return nil, fmt.Errorf("%w; %s", err, stimulusCure)
-	}
-	return parseStimulus(path, data)
+	return parseStimulus(path, text)
 }
 
-func parseStimulus(path string, data []byte) (*Stimulus, error) {
-	if len(data) > maxStimulusBytes {
-		return nil, fmt.Errorf("%s: over %d MiB, too large for a stimulus; %s", path, maxStimulusBytes>>20, stimulusCure)
-	}
+func parseStimulus(path, text string) (*Stimulus, error) {
 	s := new(Stimulus)
-	err := json.Unmarshal(data, &s.file)
-	if s.file.Version > stimulusVersion {
+	err := jsonfile.Decode(path, text, maxStimulusItems, &s.file)
+	switch {
+	case s.file.Version > stimulusVersion:
 		return nil, fmt.Errorf("%s: version %d is not known to this pcsq; use a newer one", path, s.file.Version)
-	}
-	if err != nil || s.file.Version < 1 {
-		return nil, fmt.Errorf("%s: not a stimulus (%v); %s", path, orElse(err, "it has no version"), stimulusCure)
+	case err != nil:
+		return nil, fmt.Errorf("%w; %s", err, stimulusKind.Cure)
+	case s.file.Version < 1:
+		return nil, fmt.Errorf("%s: not a stimulus, as it has no version; %s", path, stimulusKind.Cure)
 	}
 	if s.design, err = spec.Parse(path+": design", []byte(s.file.Design), nil); err != nil {
 		return nil, err
@@ -105,7 +92,10 @@ func parseStimulus(path string, data []byte) (*Stimulus, error) {
 	}
 	outside := func(clock int64) bool { return clock < 0 || clock > maxStimulusClocks }
 	for i, it := range s.file.Items {
+		_, notHex := hex.DecodeString(it.Frame)
 		switch {
+		case notHex != nil:
+			err = errors.New("the frame is not hexadecimal; write two digits for each byte")
 		case players[it.Kind] == nil:
 			err = fmt.Errorf("%q is not a kind; use frame, stall, reset, sync, read or write", it.Kind)
 		case it.Port < 0 || it.Port >= s.design.Ports:
@@ -120,34 +110,6 @@ func parseStimulus(path string, data []byte) (*Stimulus, error) {
 		}
 	}
 	return s, nil
-}
-
-// An itemList stops decoding at the limit: an item takes far more memory than its shortest text.
-type itemList []item
-
-func (all *itemList) UnmarshalJSON(data []byte) error {
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	if open, err := decoder.Token(); err != nil || open != json.Delim('[') {
-		return errors.New("items is not a list")
-	}
-	for *all = nil; decoder.More(); {
-		if len(*all) == maxStimulusItems {
-			return fmt.Errorf("it has over %d items", maxStimulusItems)
-		}
-		var it item
-		if err := decoder.Decode(&it); err != nil {
-			return fmt.Errorf("item %d: %w", len(*all)+1, err)
-		}
-		*all = append(*all, it)
-	}
-	return nil
-}
-
-func orElse(err error, text string) any {
-	if err != nil {
-		return err
-	}
-	return text
 }
 
 // marshal writes one item a line.
@@ -188,8 +150,9 @@ type player struct {
 
 var players = map[string]func(*player, item){
 	"frame": func(p *player, it item) {
+		data, _ := hex.DecodeString(it.Frame) // It was checked as it was read.
 		p.macs[it.Port].Send(traffic.Arrival{
-			Data: it.Frame, Dest: it.Dest, Bad: it.Bad, EmptyLast: it.EmptyLast, Unpaced: true,
+			Data: data, Dest: it.Dest, Bad: it.Bad, EmptyLast: it.EmptyLast, Unpaced: true,
 		})
 		for _, after := range it.Gaps {
 			p.gaps[it.Port][it.At+after] = true

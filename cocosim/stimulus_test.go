@@ -14,20 +14,20 @@ func stimulusText(clocks, items string) string {
 
 func TestBadStimuliAreRefused(t *testing.T) {
 	for want, text := range map[string]string{
-		"not a stimulus":           "",
+		"s.json:1: unexpected end": "",
 		"it has no version":        "{}",
 		"version 2 is not known":   `{"version":2,"items":7}`,
-		"items is not a list":      `{"version":1,"items":7}`,
+		"s.json:2: json: cannot":   "{\"version\":1,\n\"items\":7}",
 		"clocks is 0":              stimulusText("0", ""),
 		"clocks is 1099511627777":  stimulusText("1099511627777", ""),
 		`item 1: "nap" is not a`:   stimulusText("9", `{"kind":"nap"}`),
 		"item 1: there is no port": stimulusText("9", `{"kind":"stall","port":1}`),
 		"item 1: at, clocks or":    stimulusText("9", `{"kind":"frame","gaps":[-1]}`),
-		"item 1: encoding/hex":     stimulusText("9", `{"kind":"frame","frame":"0g"}`),
+		"item 1: the frame is not": stimulusText("9", `{"kind":"frame","frame":"0g"}`),
 		"item 2: clock 4 is":       stimulusText("9", `{"kind":"sync","at":5},{"kind":"sync","at":4}`),
 		"over 1048576 items":       stimulusText("9", strings.Repeat("{},", maxStimulusItems)+"{}"),
 	} {
-		if _, err := parseStimulus("s.json", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parseStimulus("s.json", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want %q", err, want)
 		}
 	}
@@ -43,14 +43,14 @@ func FuzzStimulus(f *testing.F) {
 		{"at":40,"kind":"frame","frame":"`+strings.Repeat("5a", 128)+`","empty_last":true,"gaps":[1]},
 		{"at":70,"kind":"stall","clocks":30},{"at":200,"kind":"sync","clocks":2},{"at":400,"kind":"reset","clocks":1}`))
 	f.Fuzz(func(t *testing.T, text string) {
-		s, err := parseStimulus("s.json", []byte(text))
+		s, err := parseStimulus("s.json", text)
 		if err != nil {
 			if !strings.HasPrefix(err.Error(), "s.json") {
 				t.Errorf("the error does not name the file: %v", err)
 			}
 			return
 		}
-		again, err := parseStimulus("s.json", s.file.marshal())
+		again, err := parseStimulus("s.json", string(s.file.marshal()))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"pcsq/gen"
+	"pcsq/internal/lockstep"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -161,25 +162,11 @@ func (v *verifier) build(ctx context.Context) (err error) {
 	if v.ModelOnly {
 		return nil
 	}
-	if v.sources, err = sources(v.design, v.RTL); err != nil {
+	if v.sources, err = lockstep.Sources(v.design, v.RTL); err != nil {
 		return err
 	}
 	v.sim, err = verilator.Build(ctx, v.design, v.sources, verilator.BuildOptions{Coverage: v.Lines})
 	return err
-}
-
-// sources returns the given RTL, or else the design's own.
-func sources(d *spec.Design, files []gen.File) (all []verilator.Source, err error) {
-	if files == nil {
-		if files, err = gen.RTL(d); err != nil {
-			return nil, err
-		}
-		files = files[:len(files)-1] // The last is the list of the others.
-	}
-	for _, f := range files {
-		all = append(all, verilator.Source{Path: f.Path, Data: f.Data})
-	}
-	return all, nil
 }
 
 func (v *verifier) run(ctx context.Context, r *run, result *Result) error {

@@ -12,7 +12,7 @@ type congestion struct {
 	ports  int
 
 	// The rows waiting as this clock began and as the last did, and their sums for longer.
-	now, before [8]int
+	now, before [spec.MaxPorts]int
 	totals      [totalLag + 1]int
 	// The clocks in which a frame of each priority ended, the latest first, without repeats.
 	seen [spec.Priorities][3]int64
@@ -59,7 +59,7 @@ func (g *congestion) refuses(f *frame, now int64) bool {
 }
 
 // step takes the crosspoints as this clock leaves them.
-func (g *congestion) step(crosspoints *[8]crosspoint) {
+func (g *congestion) step(crosspoints *[spec.MaxPorts]crosspoint) {
 	total := 0
 	for i := range g.ports {
 		g.before[i], g.now[i] = g.now[i], crosspoints[i].waiting

@@ -19,7 +19,7 @@ func endX(f *frame, block uint32) {
 	srh := f.data[f.srh.at:]
 	ip[hopLimitAt]--
 	srh[segmentsLeftAt]--
-	copy(address, srh[segmentsAt+segmentBytes*int(srh[segmentsLeftAt]):])
+	copy(address, srh[segmentsAt+spec.SegmentBytes*int(srh[segmentsLeftAt]):])
 	next, isCycleSID := spec.DecodeSID(netip.AddrFrom16([16]byte(address)))
 	f.restamp = f.ts && isCycleSID && next.Mode == spec.Mapped && next.Locator.Block == block
 }

@@ -19,7 +19,7 @@ func (f *frame) class() int {
 type fabric struct {
 	sizes       *spec.Sizes
 	readyAt     int64 // when the egress has set its pointers
-	crosspoints [2][8]crosspoint
+	crosspoints [2][spec.MaxPorts]crosspoint
 	congestion  congestion
 	orders      [2]arrivalOrder
 	beat1       beat // stage F1

@@ -151,8 +151,8 @@ func (c *Core) Skip(limit int64) int64 {
 	}
 	c.time.skip(clocks - refreshClocks)
 	c.now += clocks - refreshClocks
-	var in [8]spec.PortInputs
-	var out [8]spec.PortOutputs
+	var in [spec.MaxPorts]spec.PortInputs
+	var out [spec.MaxPorts]spec.PortOutputs
 	for i := range c.ports {
 		in[i].Ready = true
 	}

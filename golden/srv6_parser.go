@@ -13,7 +13,6 @@ const (
 	segmentsLeftAt = 3
 	lastEntryAt    = 4
 	segmentsAt     = 8
-	segmentBytes   = 16
 	headerUnit     = 8
 )
 
@@ -61,7 +60,7 @@ func parseSRH(window []byte, ip int) (v srhVerdict) {
 		v.reason = spec.DropHopLimit
 	case lastEntry > length/2-1 || left > lastEntry+1:
 		v.reason = spec.DropBadSRH
-	case v.at+segmentsAt+left*segmentBytes > spec.HeaderWindow:
+	case v.at+segmentsAt+left*spec.SegmentBytes > spec.HeaderWindow:
 		v.reason = spec.DropHeaderLimit
 	}
 	return v

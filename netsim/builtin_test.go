@@ -56,7 +56,7 @@ func TestSixCities(t *testing.T) {
 
 // widestPhaseGap reads from a capture when the first flow's frames reached the first node.
 func widestPhaseGap(t *testing.T, path string, cycle float64) (gap float64) {
-	const markAt = spec.RuntBelow + encapBytes + 7*segmentBytes + udpBytes
+	const markAt = spec.RuntBelow + spec.EncapBytes + 7*spec.SegmentBytes + udpBytes
 	capture, err := traffic.OpenCapture(path)
 	if err != nil {
 		t.Fatal(err)

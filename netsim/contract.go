@@ -11,12 +11,6 @@ import (
 	"pcsq/spec"
 )
 
-// Sizes of the encapsulation: an IPv6 header and an SRH, and each segment in it.
-const (
-	encapBytes   = 48
-	segmentBytes = 16
-)
-
 // A contract is one flow as every scheduler gets it: what it sends, and what the planner made of it.
 type contract struct {
 	*entry
@@ -122,7 +116,7 @@ func (c *contract) encapsulation() int {
 	if c.class == bare {
 		return 0
 	}
-	return encapBytes + segmentBytes*len(c.way.SIDs)
+	return spec.EncapBytes + spec.SegmentBytes*len(c.way.SIDs)
 }
 
 // take gives a flow what a plan says of it.

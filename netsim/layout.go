@@ -180,14 +180,13 @@ func (l *layout) findWays(ctx context.Context) error {
 
 // findSendersPort takes the first port that no core feeds, or else adds one.
 func (l *layout) findSendersPort(s *site, sends bool) error {
-	const mostPorts = 8
 	for slices.ContainsFunc(s.Ports, func(p planner.PortPlan) bool { return p.Port == s.sendersPort && l.byNode[p.Neighbour] != nil }) {
 		s.sendersPort++
 	}
 	if !sends || s.sendersPort < s.PortCount {
 		return nil
 	}
-	if s.PortCount++; s.PortCount > mostPorts {
+	if s.PortCount++; s.PortCount > spec.MaxPorts {
 		return fmt.Errorf("%s: node %d has no port left for its senders; start its flows at a neighbour", l.place, s.Node)
 	}
 	return nil

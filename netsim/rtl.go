@@ -3,27 +3,19 @@ package netsim
 import (
 	"context"
 	"errors"
-	"path"
 
-	"pcsq/gen"
 	"pcsq/internal/lockstep"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
 
-// generate gives a design's RTL. Tests put faults into it.
-var generate = gen.RTL
+// rtlOf gives a design's RTL. Tests put faults into it.
+var rtlOf = lockstep.Sources
 
 func startRTL(ctx context.Context, d *spec.Design, seed uint64) (*verilator.Core, error) {
-	files, err := generate(d)
+	sources, err := rtlOf(d, nil)
 	if err != nil {
 		return nil, err
-	}
-	var sources []verilator.Source
-	for _, f := range files {
-		if path.Ext(f.Path) == ".sv" {
-			sources = append(sources, verilator.Source{Path: f.Path, Data: f.Data})
-		}
 	}
 	sim, err := verilator.Build(ctx, d, sources, verilator.BuildOptions{})
 	if err != nil {

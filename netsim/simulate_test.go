@@ -16,8 +16,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pcsq/gen"
+	"pcsq/internal/lockstep"
 	"pcsq/internal/testenv"
 	"pcsq/spec"
+	"pcsq/verilator"
 )
 
 // pair is two cores, and a host behind the second. It is quick to play.
@@ -192,13 +194,13 @@ func TestRTLInTheLoop(t *testing.T) {
 
 func TestRTLThatDiffersFailsTheRun(t *testing.T) {
 	testenv.Long(t)
-	defer func() { generate = gen.RTL }()
-	generate = func(d *spec.Design) ([]gen.File, error) {
+	defer func() { rtlOf = lockstep.Sources }()
+	rtlOf = func(d *spec.Design, _ []gen.File) ([]verilator.Source, error) {
 		other, err := d.With(spec.Settings{"queue_frames": "1"})
 		if err != nil {
 			return nil, err
 		}
-		return gen.RTL(other)
+		return lockstep.Sources(other, nil)
 	}
 	r, err := try(t.Context(), pair, Options{Schedulers: []Scheduler{PCSQ}, RTL: []int{1}})
 	if err != nil || r.Passed || !strings.Contains(r.String(), "FAILED: node 1: clock ") {

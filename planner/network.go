@@ -109,7 +109,7 @@ func (n *network) link(from, to int) *link {
 
 // numberPorts gives each neighbour the port that its link names, or else the lowest free one.
 func (v *node) numberPorts(least int, bad *faults) {
-	var taken [maxPorts]bool
+	var taken [spec.MaxPorts]bool
 	neighbours := map[int]*link{}
 	for _, l := range v.in {
 		neighbours[l.From] = l
@@ -129,7 +129,7 @@ func (v *node) numberPorts(least int, bad *faults) {
 			free := slices.Index(taken[:], false)
 			if free < 0 {
 				bad.add(neighbours[id].place(), "node %d has %d neighbours, and a core has %d ports at most; "+
-					"split the node", v.id, len(neighbours), maxPorts)
+					"split the node", v.id, len(neighbours), spec.MaxPorts)
 				return
 			}
 			v.ports[id], taken[free] = free, true

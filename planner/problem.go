@@ -62,7 +62,6 @@ type Measurement struct {
 const (
 	maxFlows  = 1_000_000
 	maxNode   = 0xfffe
-	maxPorts  = 8
 	maxBurst  = 65535
 	maxSize   = 1 << 20
 	maxTimeNS = 3600e9
@@ -73,12 +72,8 @@ const (
 	maxFaults = 20
 )
 
-// Sizes of the encapsulation: an IPv6 header and an SRH, behind Ethernet with two VLAN tags.
-const (
-	encapBytes   = 48
-	segmentBytes = 16
-	maxHops      = (spec.HeaderWindow - spec.RuntBelow - 8 - encapBytes) / segmentBytes
-)
+// maxHops fit the parser's window behind Ethernet with two VLAN tags.
+const maxHops = (spec.HeaderWindow - spec.RuntBelow - 8 - spec.EncapBytes) / spec.SegmentBytes
 
 func (l *Link) place() string        { return placeOr(l.Place, "link "+linkName(l.From, l.To)) }
 func (f *Flow) place() string        { return placeOr(f.Place, fmt.Sprint("stream ", f.Stream)) }
@@ -168,7 +163,7 @@ func (l *Link) validate(bad *faults) {
 		bad.add(l.place(), "rate: %g is not allowed; use 0.1 to 400, in bit/ns", float64(l.Rate)/1e9)
 	}
 	if l.Port != nil {
-		bad.within(l.place, "port", int64(*l.Port), 0, maxPorts-1)
+		bad.within(l.place, "port", int64(*l.Port), 0, spec.MaxPorts-1)
 	}
 	if l.From == l.To {
 		bad.add(l.place(), "the link joins node %d to itself; name two nodes", l.From)

@@ -59,7 +59,9 @@ func (r *route) nodes() []int {
 }
 
 // length is the size of a frame that carries this route's SIDs and the receiver's.
-func (r *route) length(size int) int { return size + encapBytes + segmentBytes*(len(r.hops)+1) }
+func (r *route) length(size int) int {
+	return size + spec.EncapBytes + spec.SegmentBytes*(len(r.hops)+1)
+}
 
 const (
 	unreachable = math.MaxInt64

@@ -66,6 +66,12 @@ const (
 	HeaderWindow = 510
 	// OptionHeaders is how many hop-by-hop or destination options headers may precede an SRH.
 	OptionHeaders = 2
+	// EncapBytes is what an IPv6 header and an SRH add to a frame, before their segments.
+	EncapBytes = 48
+	// SegmentBytes is what each segment adds.
+	SegmentBytes = 16
+	// MaxPorts is the most ports that a design may have.
+	MaxPorts = 8
 )
 
 // Priorities is the number of best-effort priorities. The next value up is time-sensitive.

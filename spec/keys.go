@@ -18,7 +18,6 @@ const fileVersion = 1
 
 // Limits on a design. Each is well above real use, and keeps a counter in the RTL narrow.
 const (
-	maxPorts       = 8
 	maxQueues      = 255
 	maxCycleNS     = 10_000_000
 	largestFrame   = 16_000
@@ -44,7 +43,7 @@ func Keys() []Key { return slices.Clone(keys) }
 var keys = []Key{
 	{"name", "pcsq", "prefix of every module and RTL file", parseName,
 		func(d *Design) string { return d.Name }},
-	intKey("ports", "1", "full-duplex ports, 1..8", 1, maxPorts,
+	intKey("ports", "1", "full-duplex ports, 1..8", 1, MaxPorts,
 		func(d *Design) *int { return &d.Ports }),
 	intKey("queues", "15", "N, the number of cycle queues, 2..255", 2, maxQueues,
 		func(d *Design) *int { return &d.Queues }),

@@ -64,11 +64,7 @@ func toolVersion(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var major, minor int
-	if _, err := fmt.Sscanf(out, "Verilator %d.%d", &major, &minor); err == nil && major*1000+minor < 5006 {
-		return "", fmt.Errorf("%s is too old; install Verilator 5.006 or later", strings.TrimSpace(out))
-	}
-	return out, nil
+	return out, tool.TooOld("verilator", out)
 }
 
 // A recipe is everything that decides a simulator's bytes.

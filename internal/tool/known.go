@@ -46,6 +46,15 @@ func Need(name string) error {
 	return fmt.Errorf("%s is not on the PATH; %s", name, cure)
 }
 
+// TooOld returns an error if what a program printed as its version is older than pcsq needs.
+func TooOld(name, printed string) error {
+	i := slices.IndexFunc(programs, func(p program) bool { return p.name == name })
+	if version := versionPattern.FindString(printed); version != "" && older(version, programs[i].oldest) {
+		return fmt.Errorf("%s %s is too old; put version %s or later first on the PATH", name, version, programs[i].oldest)
+	}
+	return nil
+}
+
 // A Finding is the state of one outside tool.
 type Finding struct {
 	Name    string `json:"name"`

@@ -5,7 +5,7 @@ import "pcsq/spec"
 // fabric is what the checker knows of the frames on their way to one egress.
 type fabric struct {
 	offered     [2][8]list             // by class and ingress
-	offeredRows [8]int                 // of best effort, by ingress
+	offeredRows [spec.MaxPorts]int     // of best effort, by ingress
 	offeredBE   int                    // frames
 	congested   [spec.Priorities]int64 // the last clock with more of those rows than a priority allows
 	readingRows int                    // of the last best-effort frame enqueued, which may not be wholly read yet

@@ -16,7 +16,7 @@ type intake struct {
 	cut   bool // a reset fell inside the next frame
 	ended list
 	// By egress: the best-effort rows that were in its crosspoint when the last frame was judged.
-	waiting [8]int
+	waiting [spec.MaxPorts]int
 }
 
 func (n *intake) due(c *Checker) bool {
