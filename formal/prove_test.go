@@ -152,7 +152,7 @@ func TestStaleLemmaGivesABoundedResult(t *testing.T) {
 	p, settings := find(t, "sending-queue")
 	p.search = 8
 	// This holds empty queues too, which turns more frames away and breaks no claim.
-	r := expect(t, Bounded, p, settings, edit{"cycle_queues", "starts && open_q[i]", "starts"})
+	r := expect(t, Bounded, p, settings, edit{"cycle_queues", "(open_q & starting)", "starting"})
 	if r.Depth != p.search || !strings.Contains(r.Reason, "lemma_held") {
 		t.Errorf("depth %d, because %s", r.Depth, r.Reason)
 	}
