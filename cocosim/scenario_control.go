@@ -50,6 +50,9 @@ func registers(b *bench) {
 			b.tryWrite(r.Addr, uint32(old))
 		}
 	}
+	b.write(spec.RegMarginNS, 1<<24-1)
+	b.settle()
+	b.read(spec.RegMappedTagMax)
 	// A margin is replaced in each clock of the division that it starts.
 	for wait := range int64(min(d.Queues, 32) + 4) {
 		b.write(spec.RegMarginNS, 0)
@@ -74,6 +77,10 @@ func registers(b *bench) {
 	for port := range d.Ports {
 		b.write(spec.PortBase(port)+spec.RegControl, spec.ControlRewrite)
 	}
+	b.drain()
+	b.macs[0].Send(b.ts(b.relative(0, 1), spec.MinFrame))
+	b.drain()
+	b.mix(60, 50)
 	for range 300 {
 		b.poke()
 	}
@@ -304,6 +311,16 @@ func resets(b *bench) {
 		b.reset, b.cycleNS = false, int(d.Timing.Cycle.NS)
 	}
 	b.drain()
+
+	// The longest cycle and step are legal, and too long to wait for.
+	for _, r := range d.NodeRegisters() {
+		if movesGrid(r.Addr) {
+			b.write(r.Addr, int(r.Fields[0].Max))
+		}
+	}
+	b.start()
+	b.read(spec.RegTimeLo)
+	b.expect(b.read(spec.RegTimePosition) == 0, "the time has a position before the first cycle")
 
 	b.start()
 	fates, from := b.fates(), b.clock

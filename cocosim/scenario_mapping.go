@@ -240,6 +240,7 @@ func probes(b *bench) {
 	}
 	b.drain()
 	n.pairs()
+	n.grazeTolerance()
 	n.replies()
 
 	// A stray probe that comes first does not keep the neighbour out.
@@ -300,6 +301,20 @@ func (n *neighbour) pairs() {
 	}
 }
 
+// grazeTolerance moves the neighbour's phase by the tolerance and by a little more or less, and back.
+func (n *neighbour) grazeTolerance() {
+	base, tolerance := n.phaseNS, n.b.design.Timing.ToleranceNS
+	for _, side := range []int{-1, 1} {
+		for moved := tolerance - 3; moved <= tolerance+3; moved++ {
+			for _, n.phaseNS = range []int{base + side*moved, base} {
+				n.send(n.probe())
+				n.send(n.probe())
+				n.state()
+			}
+		}
+	}
+}
+
 // replies answers the port's own probes: well, twice over, and wrongly.
 func (n *neighbour) replies() {
 	b, base := n.b, spec.PortBase(n.port)
@@ -341,6 +356,11 @@ func (n *neighbour) replies() {
 	} {
 		txMap, _, _ := answer(1, 0, change)
 		b.expect(txMap == 2, "a reply that was not to our probe changed the mapping to %d", txMap)
+	}
+	if queues := b.design.Queues; queues < math.MaxUint8 { // The second reply, which names cycle 2, is then the one to count.
+		var x int
+		txMap, _, _ := answer(1, 0, func(r *spec.Probe) { x, r.Y = int(r.X), uint8(queues+1) })
+		b.expect(txMap == (2-x+queues)%queues+1, "after a reply that names no cycle the mapping is %d", txMap)
 	}
 	txMap, _, _ := answer(1, 0, func(r *spec.Probe) { r.Y = 0 })
 	b.expect(txMap == 0, "a reply with no mapping left ours at %d", txMap)

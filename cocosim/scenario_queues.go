@@ -73,13 +73,8 @@ func closedQueue(b *bench) {
 	long := min(d.MaxFrame, (budget-spec.WireBytes(spec.MinFrame))*2/3-spec.WireOverhead)
 	b.skipUnless(long > 2*spec.MinFrame+spec.WireOverhead, "a budget of several frames")
 	b.need(contract.QueueClosed)
-	// A step lengthens the cycle and not the budget, so all can arrive while one cycle is sent.
 	for _, ahead := range []int{1, d.Queues - 1} {
-		b.write(spec.RegStepNS, 4*b.cycleNS+b.nanoseconds(int64(4*d.Timing.D)))
-		for b.read(spec.RegStatus)&spec.StatusStepPending != 0 {
-			b.step()
-		}
-		b.run(int64(d.Timing.D))
+		b.holdCycle()
 		fits := (budget - spec.WireBytes(spec.MinFrame)) / spec.WireBytes(long)
 		for range fits {
 			b.macs[0].Send(unpaced(b.ts(b.relative(0, ahead), long)))
