@@ -39,12 +39,12 @@ endmodule
 }
 
 func TestEverySurvivorListedExists(t *testing.T) {
-	_, files, err := generate("")
+	s, err := newSubject("")
 	if err != nil {
 		t.Fatal(err)
 	}
-	listed := reasons()
-	for _, m := range findMutants(files) {
+	listed := survivors()
+	for _, m := range s.mutants {
 		delete(listed, m.name)
 	}
 	for name := range listed {

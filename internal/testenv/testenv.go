@@ -15,15 +15,20 @@ import (
 	"pcsq/spec"
 )
 
-// Design returns the design that words such as "queues=8 cycle=20us" give.
-func Design(t testing.TB, words string) *spec.Design {
-	t.Helper()
+// Settings reads words such as "queues=8 cycle=20us".
+func Settings(words string) spec.Settings {
 	settings := spec.Settings{}
 	for word := range strings.FieldsSeq(words) {
 		key, value, _ := strings.Cut(word, "=")
 		settings[key] = value
 	}
-	d, err := spec.New(settings)
+	return settings
+}
+
+// Design returns the design that such words give.
+func Design(t testing.TB, words string) *spec.Design {
+	t.Helper()
+	d, err := spec.New(Settings(words))
 	if err != nil {
 		t.Fatal(err)
 	}

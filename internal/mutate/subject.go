@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"pcsq/cocosim"
+	"pcsq/gen"
+	"pcsq/internal/testenv"
+	"pcsq/spec"
+)
+
+//go:embed switch.sv
+var switchPackage []byte
+
+// perBuild is how many mutants share a simulator. Each makes it a little slower.
+const perBuild = 120
+
+// broadest are the scenarios that catch most soonest. The others follow them.
+var broadest = []string{"registers", "drops", "headers", "probes", "retime", "stalls", "two-cores", "modes", "buffer"}
+
+// A subject is a design, its RTL, and every mutant of that.
+type subject struct {
+	design  *spec.Design
+	files   []gen.File
+	mutants []mutant
+}
+
+func newSubject(words string) (*subject, error) {
+	d, err := spec.New(testenv.Settings(words))
+	if err != nil {
+		return nil, err
+	}
+	files, err := gen.RTL(d)
+	files = slices.DeleteFunc(files, func(f gen.File) bool { return !strings.HasSuffix(f.Path, ".sv") })
+	return &subject{d, files, findMutants(files)}, err
+}
+
+// try tells result of each mutant, with the first scenario that fails on it, or "".
+func (s *subject) try(ctx context.Context, mutants []mutant, result func(m mutant, by string)) error {
+	for batch := range slices.Chunk(mutants, perBuild) {
+		rtl := withSwitches(s.files, batch)
+		if by, err := s.catcher(ctx, rtl, 0); err != nil || by != "" {
+			return errors.Join(err, fmt.Errorf("the RTL fails with no mutant switched on: %s", by))
+		}
+		for i, m := range batch {
+			by, err := s.catcher(ctx, rtl, i+1)
+			if err != nil {
+				return err
+			}
+			result(m, by)
+		}
+	}
+	return nil
+}
+
+// catcher returns the first scenario that fails on mutant n, or "".
+func (s *subject) catcher(ctx context.Context, rtl []gen.File, n int) (string, error) {
+	if err := os.Setenv("PCSQ_MUTANT", strconv.Itoa(n)); err != nil {
+		return "", err
+	}
+	names := slices.Clone(broadest)
+	for _, scenario := range cocosim.Scenarios() {
+		if !slices.Contains(names, scenario.Name) {
+			names = append(names, scenario.Name)
+		}
+	}
+	report, err := cocosim.Verify(ctx, s.design, cocosim.Options{RTL: rtl, Scenarios: names, Seed: 1, Jobs: 1, FailFast: true})
+	if err != nil || report.Passed {
+		return "", err
+	}
+	return report.Results[len(report.Results)-1].Scenario, nil
+}
