@@ -21,6 +21,10 @@ func TestScenariosFitOddDesigns(t *testing.T) {
 			"clock=200.677MHz cycle=48us max_frame=1522 ports=8 probe_interval=170us queues=244 rate=1G"},
 		"probes in every cycle from reset": {"probes", 38,
 			"buffer=978KiB cycle=12096ns probe_interval=3us queues=40 rate=25G read_latency=6 width=128"},
+		"a frame as long as the cycle": {"overrun", 44,
+			"buffer=884KiB cycle=53us max_frame=12016 probe_interval=178us queues=3 rate=25G read_latency=6"},
+		"pokes that turn the rewrite off": {"registers", 21,
+			"be_reserve=34% clock=495.213MHz cycle=4000.390088302217ns probe_interval=96us queues=3 rate=16G"},
 		"a slow clock": {"probes", 48,
 			"buffer=635KiB clock=124.170MHz cycle=1908ns max_frame=454 ports=2 queues=97 rate=25G read_latency=6 width=512"},
 	} {

@@ -1,6 +1,7 @@
 package cocosim
 
 import (
+	"errors"
 	"slices"
 	"testing"
 	"time"
@@ -11,15 +12,14 @@ import (
 	"pcsq/verilator"
 )
 
-// BenchmarkSpeed sets the model, and the whole of verification, against the same simulator fed the
-// same clocks from memory with nothing checked. The load is full and mixed.
-func BenchmarkSpeed(t *testing.B) {
-	const clocks = 1_000_000
-	d := testenv.Design(t, "")
+const loadClocks = 1_000_000
+
+// fullLoad returns a run of full mixed load, its inputs in every clock, and the simulator for it.
+func fullLoad(t *testing.B, d *spec.Design) (*run, []spec.Inputs, *verifier) {
 	r := &run{design: d, seed: 1, scenario: Scenario{Name: "load", play: func(b *bench) {
 		b.start()
 		b.mix(100, 50)
-		b.run(clocks - 1)
+		b.run(loadClocks - 1)
 	}}}
 	var in []spec.Inputs
 	recording := r.newBench(t.Context())
@@ -32,7 +32,32 @@ func BenchmarkSpeed(t *testing.B) {
 	if err := v.build(t.Context()); err != nil {
 		t.Fatal(err)
 	}
+	return r, in, v
+}
 
+// BenchmarkManyQueues sets the simulator of the most queues against the default's. Logic that is
+// written for each queue costs Verilator far more than the same on a vector.
+func BenchmarkManyQueues(t *testing.B) {
+	var took [2]time.Duration
+	_, fewIn, few := fullLoad(t, testenv.Design(t, ""))
+	_, manyIn, many := fullLoad(t, testenv.Design(t, "queues=255"))
+	for t.Loop() {
+		a, errFew := few.sim.Time(t.Context(), fewIn)
+		b, errMany := many.sim.Time(t.Context(), manyIn)
+		if err := errors.Join(errFew, errMany); err != nil {
+			t.Fatal(err)
+		}
+		took[0], took[1] = took[0]+a, took[1]+b
+	}
+	t.ReportMetric(0, "ns/op")
+	t.ReportMetric(took[1].Seconds()/took[0].Seconds(), "many/default")
+}
+
+// BenchmarkSpeed sets the model, and the whole of verification, against the same simulator fed the
+// same clocks from memory with nothing checked.
+func BenchmarkSpeed(t *testing.B) {
+	d := testenv.Design(t, "")
+	r, in, v := fullLoad(t, d)
 	var bare, model, lockStep, cached time.Duration
 	since := func(total *time.Duration, work func() error) {
 		start := time.Now()
@@ -61,7 +86,7 @@ func BenchmarkSpeed(t *testing.B) {
 		since(&cached, func() error { return v.build(t.Context()) })
 	}
 	t.ReportMetric(0, "ns/op")
-	t.ReportMetric(float64(t.N)*clocks/bare.Seconds()/1e6, "bare-Mclocks/s")
+	t.ReportMetric(float64(t.N)*loadClocks/bare.Seconds()/1e6, "bare-Mclocks/s")
 	t.ReportMetric(lockStep.Seconds()/bare.Seconds(), "lockstep/bare")
 	t.ReportMetric(bare.Seconds()/model.Seconds(), "bare/model")
 	t.ReportMetric(cached.Seconds()/float64(t.N), "cached-build-s")
