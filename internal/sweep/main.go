@@ -5,6 +5,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"io"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -25,21 +26,37 @@ func main() {
 	jobs := flag.Int("jobs", 0, "scenarios at a time; one for every two cores if 0")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	opts := cocosim.Options{Seed: *first, ModelOnly: *modelOnly, FailDir: *failDir, Jobs: *jobs}
+	err := sweep(ctx, os.Stdout, opts, *count)
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "sweep:", err)
+		os.Exit(1)
+	}
+}
+
+// sweep checks so many designs, from that of opts.Seed on.
+func sweep(ctx context.Context, w io.Writer, opts cocosim.Options, count uint64) error {
 	failed := 0
-	for seed := *first; seed < *first+*count && ctx.Err() == nil; seed++ {
-		dir := ""
-		if *failDir != "" {
-			dir = filepath.Join(*failDir, fmt.Sprint("design-", seed))
+	for done := range count {
+		one := opts
+		if one.Seed += done; opts.FailDir != "" {
+			one.FailDir = filepath.Join(opts.FailDir, fmt.Sprint("design-", one.Seed))
 		}
-		text, ok := check(ctx, cocosim.Options{Seed: seed, ModelOnly: *modelOnly, FailDir: dir, Jobs: *jobs})
-		if fmt.Println(text); !ok {
+		text, ok := check(ctx, one)
+		if ctx.Err() != nil {
+			return fmt.Errorf("stopped with %d done and %d failed; go on with -seed %d -n %d", done, failed, one.Seed, count-done)
+		}
+		if _, err := fmt.Fprintln(w, text); err != nil {
+			return err
+		} else if !ok {
 			failed++
 		}
 	}
-	stop()
-	if fmt.Printf("%d of %d designs failed\n", failed, *count); failed > 0 {
-		os.Exit(1)
+	if failed > 0 {
+		return fmt.Errorf("%d of %d designs failed", failed, count)
 	}
+	_, err := fmt.Fprintf(w, "all %d designs pass\n", count)
+	return err
 }
 
 // draw returns the design of a seed, and the flags that give it.

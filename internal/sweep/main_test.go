@@ -1,0 +1,32 @@
+package main
+
+import (
+	"context"
+	"strings"
+	"testing"
+
+	"pcsq/cocosim"
+)
+
+// A stopper ends the sweep once a design has been reported.
+type stopper struct {
+	strings.Builder
+	stop context.CancelFunc
+}
+
+func (s *stopper) Write(p []byte) (int, error) {
+	s.stop()
+	return s.Builder.Write(p)
+}
+
+func TestAStoppedSweepSaysWhereToGoOn(t *testing.T) {
+	ctx, stop := context.WithCancel(t.Context())
+	out := &stopper{stop: stop}
+	err := sweep(ctx, out, cocosim.Options{Seed: 1, ModelOnly: true}, 3)
+	if want := "stopped with 1 done and 0 failed; go on with -seed 2 -n 2"; err == nil || err.Error() != want {
+		t.Errorf("got %v, want %s", err, want)
+	}
+	if text := out.String(); strings.Count(text, "pcsq verify") != 1 || !strings.Contains(text, " 0 failures") {
+		t.Errorf("want one design that passes, got:\n%s", text)
+	}
+}
