@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"pcsq/gen"
+	"pcsq/internal/testenv"
 	"pcsq/spec"
 )
 
@@ -42,13 +43,6 @@ var faults = []struct {
 	{"axi-lite", "read_is_answered", edit{"axil_slave", " && !(arvalid && writing_q)", ""}},
 }
 
-func needRegress(t *testing.T) {
-	t.Helper()
-	if os.Getenv("PCSQ_REGRESS") != "1" {
-		t.Skip("takes minutes; set PCSQ_REGRESS=1")
-	}
-}
-
 // find returns a proof and the design to test it on.
 func find(t *testing.T, name string) (Proof, spec.Settings) {
 	t.Helper()
@@ -59,7 +53,7 @@ func find(t *testing.T, name string) (Proof, spec.Settings) {
 	if p.quick {
 		return p, small
 	}
-	needRegress(t)
+	testenv.Long(t)
 	return p, nil
 }
 
@@ -108,7 +102,7 @@ func TestProofsHold(t *testing.T) {
 }
 
 func TestProofsHoldOnOtherDesigns(t *testing.T) {
-	needRegress(t)
+	testenv.Long(t)
 	for design, settings := range map[string]spec.Settings{
 		"10G":  {"name": "edge", "queues": "2", "rate": "10G"},
 		"1G":   {"queues": "4", "rate": "1G", "width": "64", "clock": "156.25MHz", "cycle": "100us"},

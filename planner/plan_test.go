@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"pcsq/internal/testenv"
 	"pcsq/spec"
 )
 
@@ -257,7 +258,7 @@ func reach(t *testing.T, p Problem, least int) {
 
 func TestDrawsOfThePublishedMixes(t *testing.T) {
 	draws := uint64(1)
-	if os.Getenv("PCSQ_REGRESS") == "1" {
+	if testenv.Regress() {
 		draws = 20
 	}
 	for seed := range draws {
