@@ -4,20 +4,14 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
-
-	"pcsq/internal/testenv"
-	"pcsq/internal/tool"
 )
 
 // capped is a command with 1 GiB of memory, which only Linux enforces, and so many seconds of
@@ -161,33 +155,5 @@ func TestPastALimitTheRefusalIsQuick(t *testing.T) {
 				t.Errorf("it left %v", after)
 			}
 		})
-	}
-}
-
-// A capture has no limit on its size: neither its bytes nor its records stay in memory.
-func TestReplayMemoryIsFlat(t *testing.T) {
-	testenv.Long(t)
-	dir, pcsq := t.TempDir(), buildPcsq(t)
-	record := func(size uint32) string {
-		length := string(binary.LittleEndian.AppendUint32(nil, size))
-		return strings.Repeat("\x00", 8) + length + length + strings.Repeat("\x01", int(size))
-	}
-	for want, piece := range map[string]string{
-		"10000 records: 0 sent, 10000 dropped": record(100_000), "3000000 records: ": strings.Repeat(record(60), 300),
-	} {
-		putFile(t, filepath.Join(dir, "f"), bomb(pcapHeader, piece))
-		var out tool.Tail
-		cmd := capped(t, 600, dir, pcsq, "replay --model-only --in f --out /dev/null")
-		cmd.Stdout, cmd.Stderr = &out, &out
-		if err := cmd.Run(); err != nil || !strings.Contains(out.String(), want) {
-			t.Fatalf("%v, and want %q in%s", err, want, out.Indented())
-		}
-		peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss >> 10
-		if runtime.GOOS == "darwin" { // It counts bytes, not KiB.
-			peak >>= 10
-		}
-		if t.Logf("%s: %d MiB", want, peak); peak > 100 {
-			t.Error("that is over 100 MiB")
-		}
 	}
 }

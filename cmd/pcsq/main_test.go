@@ -50,7 +50,7 @@ func contains(t *testing.T, text string, wants ...string) {
 }
 
 // buildPcsq builds the program as it ships.
-func buildPcsq(t *testing.T, flags ...string) string {
+func buildPcsq(t testing.TB, flags ...string) string {
 	path := filepath.Join(t.TempDir(), "pcsq")
 	testenv.Run(t, testenv.Root(), "go", slices.Concat([]string{"build", "-o", path}, flags, []string{"./cmd/pcsq"})...)
 	return path

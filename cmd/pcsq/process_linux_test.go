@@ -10,17 +10,7 @@ import (
 	"syscall"
 	"testing"
 	"time"
-
-	"pcsq/internal/testenv"
 )
-
-// realBinary builds pcsq, for the tests that need signals and processes.
-func realBinary(t testing.TB) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "pcsq")
-	testenv.Run(t, testenv.Root(), "go", "build", "-o", path, "./cmd/pcsq")
-	return path
-}
 
 // A session is the real binary and all that it starts.
 type session struct {

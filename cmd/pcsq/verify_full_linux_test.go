@@ -54,7 +54,7 @@ func TestVerifyOnAFullDisk(t *testing.T) {
 	if !inOwnMounts(t) {
 		return
 	}
-	binary := realBinary(t)
+	binary := buildPcsq(t)
 	verify := func(t *testing.T, exit int, args ...string) string {
 		t.Helper()
 		return startSession(t, binary, append([]string{"verify"}, args...)...).end(t, exit)

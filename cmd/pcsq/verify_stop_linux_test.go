@@ -16,7 +16,7 @@ func leftNothing(t *testing.T, pattern ...string) {
 }
 
 func TestVerifyStopsCleanly(t *testing.T) {
-	binary := realBinary(t)
+	binary := buildPcsq(t)
 	endless := []string{"verify", "--scenario", "random", "--clocks", "1e12"}
 	signal := func(t *testing.T, pid int, sig syscall.Signal) {
 		if err := syscall.Kill(pid, sig); err != nil {
