@@ -28,7 +28,7 @@ func (s *session) peakMB() float64 {
 // A capture has no limit on its size: neither its bytes nor its records stay in memory.
 func TestReplayMemoryIsFlat(t *testing.T) {
 	testenv.Long(t)
-	capture, pcsq := filepath.Join(t.TempDir(), "f"), buildPcsq(t)
+	dir, pcsq := t.TempDir(), buildPcsq(t)
 	record := func(size uint32) string {
 		length := string(binary.LittleEndian.AppendUint32(nil, size))
 		return strings.Repeat("\x00", 8) + length + length + strings.Repeat("\x01", int(size))
@@ -36,8 +36,8 @@ func TestReplayMemoryIsFlat(t *testing.T) {
 	for want, piece := range map[string]string{
 		"10000 records: 0 sent, 10000 dropped": record(100_000), "3000000 records: ": strings.Repeat(record(60), 300),
 	} {
-		putFile(t, capture, bomb(pcapHeader, piece))
-		s := startSession(t, pcsq, "replay", "--model-only", "--in", capture, "--out", "/dev/null")
+		putFile(t, filepath.Join(dir, "f"), bomb(pcapHeader, piece))
+		s := sessionOf(t, capped(t, 600, dir, pcsq, "replay --model-only --in f --out /dev/null"))
 		peak := s.peakMB()
 		if text := s.end(t, 0); !strings.Contains(text, want) {
 			t.Fatalf("want %q in\n%s", want, text)

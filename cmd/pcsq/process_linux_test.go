@@ -21,7 +21,13 @@ type session struct {
 
 func startSession(t testing.TB, binary string, args ...string) *session {
 	t.Helper()
-	s := &session{cmd: exec.Command(binary, args...), ended: make(chan struct{})}
+	return sessionOf(t, exec.Command(binary, args...))
+}
+
+// sessionOf starts a command.
+func sessionOf(t testing.TB, cmd *exec.Cmd) *session {
+	t.Helper()
+	s := &session{cmd: cmd, ended: make(chan struct{})}
 	s.cmd.Stdout, s.cmd.Stderr, s.cmd.SysProcAttr = &s.text, &s.text, &syscall.SysProcAttr{Setsid: true}
 	if err := s.cmd.Start(); err != nil {
 		t.Fatal(err)
