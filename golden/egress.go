@@ -15,6 +15,7 @@ func (e *egress) reset(c *Core, d *spec.Design, hasPlayout bool) {
 	e.admission.queues = make([]cycleQueue, c.shape.queues)
 	e.prefetch.reset(d)
 	e.gate.bytes, e.gate.paceExtra = c.shape.bytes, d.Sizes.PaceExtra
+	e.gate.quick = d.Sizes.QuickGate
 	e.gate.longest = max(d.MaxFrame, spec.MinFrame)
 	if hasPlayout {
 		e.playout = newPlayout(d)

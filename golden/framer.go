@@ -6,6 +6,12 @@ import (
 	"pcsq/spec"
 )
 
+// halfBeat is the bytes that a spec.Beat holds. A bus of 1,024 bits has as many more in an upper half.
+const halfBeat = len(spec.Beat{}.Data)
+
+// holed is a tkeep with a hole in it.
+const holed = 0b10
+
 // A framer gathers a MAC's beats into frames, and measures and checks each.
 type framer struct {
 	bytes    int
@@ -21,12 +27,12 @@ type framer struct {
 func (r *framer) reset(c *Core) {
 	bytes := c.shape.bytes
 	// The index stops short of wrapping, so that an endless frame is still seen to be too long.
-	*r = framer{bytes: bytes, fullKeep: ^uint64(0) >> (64 - bytes), maxIndex: (maxLength+1)/bytes - 2}
-	r.scratch = make([]byte, maxLength+1+len(spec.Beat{}.Data))
+	*r = framer{bytes: bytes, fullKeep: 1<<bytes - 1, maxIndex: (maxLength+1)/bytes - 2}
+	r.scratch = make([]byte, maxLength+1+halfBeat)
 }
 
 // take adds a beat. It returns the beat's frame and place, and whether it holds a byte.
-func (r *framer) take(c *Core, in *spec.PortInputs) (f *frame, index int, row bool) {
+func (r *framer) take(c *Core, in *spec.PortInputs, upper *spec.UpperHalf) (f *frame, index int, row bool) {
 	if r.frame == nil {
 		r.frame = c.frames.get()
 		r.frame.dest, r.frame.bad, r.frame.verdictAt = in.Dest, r.cut, never
@@ -34,22 +40,34 @@ func (r *framer) take(c *Core, in *spec.PortInputs) (f *frame, index int, row bo
 	}
 	f, index = r.frame, r.index
 	at, keep := index*r.bytes, in.Keep&r.fullKeep
-	*(*[64]byte)(r.scratch[at:]) = in.Data
+	*(*[halfBeat]byte)(r.scratch[at:]) = in.Data
+	row = keep&1 != 0
+	whole := keep == r.fullKeep
+	end := at // of the bytes before those that keep stands for
+	if upper != nil {
+		*(*[halfBeat]byte)(r.scratch[at+halfBeat:]) = upper.Data
+		switch {
+		case whole:
+			end, keep, whole = at+halfBeat, upper.Keep, upper.Keep == r.fullKeep
+		case upper.Keep != 0:
+			keep = holed
+		}
+	}
 	if !in.Last {
-		f.bad = f.bad || keep != r.fullKeep
+		f.bad = f.bad || !whole
 		f.len, f.data = at+r.bytes, r.scratch
 		r.index = min(index+1, r.maxIndex)
-		return f, index, keep&1 != 0
+		return f, index, row
 	}
 	f.len = at
 	// The bytes of a last beat must run from the first without a hole.
 	if keep&(keep+1) == 0 {
-		f.len += bits.Len64(keep)
+		f.len = end + bits.Len64(keep)
 	} else {
 		f.bad = true
 	}
 	f.bad = f.bad || in.User
 	f.data, f.rows = c.frames.store(r.scratch[:f.len]), c.shape.beats(f.len)
 	r.frame, r.index = nil, 0
-	return f, index, keep&1 != 0
+	return f, index, row
 }

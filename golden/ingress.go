@@ -62,7 +62,7 @@ func (g *ingress) idle() bool {
 }
 
 // step runs the stages from the last to the first, so that each takes what the one before held.
-func (g *ingress) step(c *Core, p *port, in *spec.PortInputs) {
+func (g *ingress) step(c *Core, p *port, in *spec.Inputs) {
 	if f := g.stored3; f != nil {
 		c.ports[f.egress].fabric.announce(f, c.now)
 		g.stored3 = nil
@@ -81,15 +81,20 @@ func (g *ingress) step(c *Core, p *port, in *spec.PortInputs) {
 		g.classifying.pop()
 		classify(c, f, p.regs.untrusted || p.edge != nil)
 	}
-	if in.Valid {
+	if in.Port[g.port].Valid {
 		g.receive(c, in)
 	}
 }
 
 // receive takes a beat from the pins into the header hold. The headers are judged once the
 // parser's window, or a shorter frame, is complete.
-func (g *ingress) receive(c *Core, in *spec.PortInputs) {
-	f, index, row := g.framer.take(c, in)
+func (g *ingress) receive(c *Core, pins *spec.Inputs) {
+	in := &pins.Port[g.port]
+	var upper *spec.UpperHalf
+	if c.shape.uppers > 0 {
+		upper = &pins.Upper[g.port]
+	}
+	f, index, row := g.framer.take(c, in, upper)
 	if index == g.headerBeats-1 || in.Last && index < g.headerBeats {
 		f.ingress, f.verdictAt = g.port, c.now+verdictShown
 		g.classifying.push(timed{f, c.now + classifyAfter})

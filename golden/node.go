@@ -29,6 +29,7 @@ type Core struct {
 	regs     nodeRegs
 	ports    []port
 	irq      bool
+	unseen   []spec.UpperHalf // takes the outputs of the clocks that Skip plays
 }
 
 // shape holds the numbers of the design that every clock needs.
@@ -36,6 +37,7 @@ type shape struct {
 	queues    int
 	bytes     int // in a beat
 	byteShift int
+	uppers    int // upper halves of beats in a clock's pins: one a port at 1,024 bits, or none
 	epochMask int // the RTL counts boundaries modulo a power of two
 }
 
@@ -58,6 +60,8 @@ type port struct {
 func New(d *spec.Design) *Core {
 	c := &Core{design: d, ports: make([]port, d.Ports)}
 	c.shape = shape{queues: d.Queues, bytes: d.Width / 8, epochMask: 1<<d.Sizes.EpochBits - 1}
+	c.unseen = d.NewOutputs().Upper
+	c.shape.uppers = len(c.unseen)
 	for 1<<c.shape.byteShift < c.shape.bytes {
 		c.shape.byteShift++
 	}
@@ -97,8 +101,9 @@ func (c *Core) Run(in []spec.Inputs, out []spec.Outputs) error {
 		return errors.New("golden: Run needs an Outputs for each Inputs")
 	}
 	for i := range in {
-		if len(in[i].Port) != len(c.ports) || len(out[i].Port) != len(c.ports) {
-			return errors.New("golden: the pins are for another number of ports; make them with " +
+		if len(in[i].Port) != len(c.ports) || len(out[i].Port) != len(c.ports) ||
+			len(in[i].Upper) != c.shape.uppers || len(out[i].Upper) != c.shape.uppers {
+			return errors.New("golden: the pins are for another number of ports or width; make them with " +
 				"the design's NewInputs and NewOutputs")
 		}
 		c.Step(&in[i], &out[i])
@@ -118,6 +123,9 @@ func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 		p, o := &c.ports[i], &out.Port[i]
 		p.egress.gate.show(&o.Beat)
 		o.Receive, o.Enqueue, o.Dequeue = p.ingress.event, p.egress.admission.event, p.egress.rounds.event
+	}
+	for i := range c.shape.uppers {
+		c.ports[i].egress.gate.showUpper(&out.Upper[i])
 	}
 	if in.Reset {
 		// A reset of many clocks need only rebuild the state once.
@@ -141,7 +149,7 @@ func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 		p := &c.ports[i]
 		c.irq = c.irq || p.regs.flags&p.regs.irqEnable != 0
 		p.count()
-		p.ingress.step(c, p, &in.Port[i])
+		p.ingress.step(c, p, in)
 		if p.edge != nil {
 			p.edge.step(c, p, &in.Port[i])
 		}
@@ -215,7 +223,7 @@ func (c *Core) Skip(limit int64) int64 {
 	}
 	// The last few clocks are played in full, so that the time reaches the registers that copy it.
 	for range refreshClocks {
-		c.Step(&spec.Inputs{Port: in[:len(c.ports)]}, &spec.Outputs{Port: out[:len(c.ports)]})
+		c.Step(&spec.Inputs{Port: in[:len(c.ports)]}, &spec.Outputs{Port: out[:len(c.ports)], Upper: c.unseen})
 	}
 	return clocks
 }

@@ -29,10 +29,13 @@ func (w *probeWriter) watch(c *Core, s *slot, advance bool) {
 	if leaving := s.probe() && (s.index > 1 || s.index == 1 && advance); !leaving {
 		w.nextStamp = stamp{c.time.cycleID, uint32(c.time.position), uint32(c.time.timeNS())}
 	}
+	if c.shape.bytes >= spec.ProbeLength { // The only beat must have its stamp before it is on the pins.
+		w.stamp = w.nextStamp
+	}
 }
 
 // beat makes one beat of a probe or a reply, from the registers as they are in this clock.
-func (w *probeWriter) beat(c *Core, port *port, s *slot, data *[64]byte) {
+func (w *probeWriter) beat(c *Core, port *port, s *slot, data *[2 * halfBeat]byte) {
 	p := w.reply
 	p.T3 = w.stamp.timeNS
 	if !s.reply {
@@ -44,7 +47,7 @@ func (w *probeWriter) beat(c *Core, port *port, s *slot, data *[64]byte) {
 	p.Dst, p.Src = [6]byte(port.regs.addresses[:]), [6]byte(port.regs.addresses[6:])
 	p.From, p.Queues, p.Cycle = c.regs.locator, uint8(c.shape.queues), c.time.cycle
 	frame := p.Frame()
-	*data = [64]byte{}
+	clear(data[:])
 	copy(data[:c.shape.bytes], frame[s.index*c.shape.bytes:])
 }
 

@@ -20,7 +20,8 @@ func (s *slot) probe() bool { return s.valid && s.frame == nil }
 type sendGate struct {
 	bytes     int
 	paceExtra int
-	longest   int // of all frames, with padding
+	quick     bool // any frame may start in the clock after another
+	longest   int  // of all frames, with padding
 
 	debt      int // bytes until the wire is free, from the end of this clock
 	charge    int // of a frame that started in the last clock, and is paid for in this one
@@ -29,7 +30,7 @@ type sendGate struct {
 	slow      slowWire
 
 	slot1, slot2, slot3 slot
-	probeData           [64]byte // at G3
+	probeData           [2 * halfBeat]byte // at G3
 }
 
 func (g *sendGate) idle() bool {
@@ -45,15 +46,29 @@ func (g *sendGate) show(pins *spec.Beat) {
 	}
 	at := s.index * g.bytes
 	pins.Valid, pins.Last = true, s.left == 0
-	pins.Keep = ^uint64(0) >> (64 - min(s.length-at, g.bytes))
+	pins.Keep = 1<<min(s.length-at, g.bytes) - 1
 	switch {
 	case s.frame == nil:
-		pins.Data = g.probeData
-	case g.bytes == len(pins.Data):
+		pins.Data = [halfBeat]byte(g.probeData[:])
+	case g.bytes >= halfBeat:
 		pins.Data = [64]byte(s.frame.data[at:])
 	default:
 		pins.Data = [64]byte{}
 		copy(pins.Data[:g.bytes], s.frame.data[at:])
+	}
+}
+
+// showUpper does the same for the upper half of a bus of 1,024 bits.
+func (g *sendGate) showUpper(pins *spec.UpperHalf) {
+	s := &g.slot3
+	at := s.index*g.bytes + halfBeat
+	switch {
+	case !s.valid || s.length <= at:
+		*pins = spec.UpperHalf{}
+	case s.frame == nil:
+		pins.Data, pins.Keep = [halfBeat]byte(g.probeData[at:]), 1<<(s.length-at)-1
+	default:
+		pins.Data, pins.Keep = [halfBeat]byte(s.frame.data[at:]), 1<<(s.length-at)-1
 	}
 }
 
@@ -66,16 +81,8 @@ func (g *sendGate) step(c *Core, p *port, advance bool) (probeStart bool) {
 		room = min(room, timer.room)
 	}
 	fits, probeFits := g.fits, g.probeFits
-	if lanes.filled != lanes.shown {
-		lanes.show(c.now)
-	}
-	g.fits, g.probeFits = lanes.shown&^(1<<tsLane), spec.ProbeLength <= room
-	if room < g.longest {
-		g.fits = lanes.fitting(g.fits, room)
-	}
-	if g.slow.holds() {
-		g.fits = 0
-	}
+	g.probeFits = spec.ProbeLength <= room
+	g.look(lanes, c.now, room)
 	if !advance {
 		if c.design.SlowWire {
 			g.slow.step(false)
@@ -120,6 +127,10 @@ func (g *sendGate) step(c *Core, p *port, advance bool) (probeStart bool) {
 	default:
 		s.valid, s.held, s.frame = false, false, nil
 	}
+	if g.quick && g.charge > 0 { // Such a gate waits neither to charge, nor to look at the next frame.
+		charge, g.charge = g.charge, 0
+		g.look(lanes, c.now, room)
+	}
 	idle := g.debt < 0 && charge == 0 && g.charge == 0
 	if c.design.SlowWire {
 		g.slow.step(idle)
@@ -130,6 +141,20 @@ func (g *sendGate) step(c *Core, p *port, advance bool) (probeStart bool) {
 	}
 	g.debt += charge - p.wire.credit
 	return probeStart
+}
+
+// look notes the best-effort lanes whose first frame may start in the next clock.
+func (g *sendGate) look(lanes *prefetch, now int64, room int) {
+	if lanes.filled != lanes.shown {
+		lanes.show(now)
+	}
+	g.fits = lanes.shown &^ (1 << tsLane)
+	if room < g.longest {
+		g.fits = lanes.fitting(g.fits, room)
+	}
+	if g.slow.holds() {
+		g.fits = 0
+	}
 }
 
 func (g *sendGate) begin(c *Core, f *frame, lane int) {

@@ -38,7 +38,7 @@ func (c comparer) equal(a, b *spec.Outputs) bool {
 			return false
 		}
 	}
-	return slices.Equal(a.Port, b.Port)
+	return slices.Equal(a.Port, b.Port) && slices.Equal(a.Upper, b.Upper)
 }
 
 // Comparison returns a function that lists the output pins on which the RTL and the model differ in

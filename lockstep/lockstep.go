@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"pcsq/golden"
+	"pcsq/internal/beat"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -68,6 +69,12 @@ func newBatch(d *spec.Design) *batch {
 	in, out := make([]spec.PortInputs, batchClocks*d.Ports), make([]spec.PortOutputs, batchClocks*d.Ports)
 	for i := range batchClocks {
 		b.in[i].Port, b.want[i].Port = in[i*d.Ports:][:d.Ports], out[i*d.Ports:][:d.Ports]
+	}
+	if n := beat.Uppers(d); n > 0 {
+		upperIn, upperOut := make([]spec.UpperHalf, batchClocks*n), make([]spec.UpperHalf, batchClocks*n)
+		for i := range batchClocks {
+			b.in[i].Upper, b.want[i].Upper = upperIn[i*n:][:n], upperOut[i*n:][:n]
+		}
 	}
 	return b
 }

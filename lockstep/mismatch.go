@@ -3,8 +3,10 @@ package lockstep
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -31,7 +33,7 @@ func (m *Mismatch) Error() string {
 	return fmt.Sprintf("clock %d: RTL and model differ on %s: rtl %s, model %s", m.Clock, d.Pin.Name, d.RTL, d.Model)
 }
 
-// PinValue is the field of inputs or outputs that holds a pin.
+// PinValue is the field of inputs or outputs that holds a pin, or its lower half if it has two.
 func PinValue[T spec.Inputs | spec.Outputs](pins *T, p spec.Pin) reflect.Value {
 	v := reflect.ValueOf(pins).Elem()
 	if p.Port >= 0 {
@@ -51,18 +53,22 @@ func differences(d *spec.Design, rtl, model *spec.Outputs) (all []Difference) {
 			continue
 		}
 		a, b := PinValue(rtl, p), PinValue(model, p)
-		if a.Equal(b) {
+		upperA, upperB := beat.UpperBytes(rtl.Upper, p), beat.UpperBytes(model.Upper, p)
+		if a.Equal(b) && slices.Equal(upperA, upperB) {
 			continue
 		}
 		diff := Difference{p, p.Label, format(a), format(b)}
-		if a.Kind() == reflect.Array {
-			x, y, at := a.Bytes(), b.Bytes(), 0
+		switch {
+		case a.Kind() == reflect.Array:
+			x, y, at := slices.Concat(a.Bytes(), upperA), slices.Concat(b.Bytes(), upperB), 0
 			for x[at] == y[at] {
 				at++
 			}
 			end := min(at+8, p.Bits/8)
 			diff.Label = fmt.Sprintf("%s bytes %d..%d", p.Label, at, end-1)
 			diff.RTL, diff.Model = fmt.Sprintf("%x", x[at:end]), fmt.Sprintf("%x", y[at:end])
+		case beat.Halved(p):
+			diff.RTL, diff.Model = beat.Out(rtl, p.Port).KeepText(), beat.Out(model, p.Port).KeepText()
 		}
 		all = append(all, diff)
 	}

@@ -136,6 +136,8 @@ func parseRate(d *Design, text string) (err error) {
 	return nil
 }
 
+const widest = 1024
+
 var widths = []int{64, 128, 256, 512}
 
 func parseWidth(d *Design, text string) (err error) {

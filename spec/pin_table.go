@@ -15,7 +15,7 @@ type Pin struct {
 	Doc    string
 
 	// Field is the path to the pin's value in [Inputs] or [Outputs] or, for a pin of a port, in
-	// [PortInputs] or [PortOutputs].
+	// [PortInputs] or [PortOutputs]. At 1,024 bits, Data and Keep go on in the port's [UpperHalf].
 	Field string
 }
 

@@ -17,6 +17,7 @@ type Inputs struct {
 	Sync  bool
 	Bus   BusRequest
 	Port  []PortInputs
+	Upper []UpperHalf // by port; nil unless the bus has 1,024 bits
 }
 
 // Outputs are the output pins during one clock.
@@ -27,6 +28,7 @@ type Outputs struct {
 	Follow FollowPins
 	Bus    BusResponse
 	Port   []PortOutputs
+	Upper  []UpperHalf // by port; nil unless the bus has 1,024 bits
 }
 
 // FollowPins are the outputs of a design that follows a port. In any other they stay low.
@@ -38,7 +40,7 @@ type FollowPins struct {
 
 // NewInputs returns idle inputs: out of reset, with every MAC ready.
 func (d *Design) NewInputs() Inputs {
-	in := Inputs{Port: make([]PortInputs, d.Ports)}
+	in := Inputs{Port: make([]PortInputs, d.Ports), Upper: d.newUpperHalves()}
 	for i := range in.Port {
 		in.Port[i].Ready = true
 	}
@@ -46,14 +48,30 @@ func (d *Design) NewInputs() Inputs {
 }
 
 // NewOutputs returns outputs for a [Device] to fill in.
-func (d *Design) NewOutputs() Outputs { return Outputs{Port: make([]PortOutputs, d.Ports)} }
+func (d *Design) NewOutputs() Outputs {
+	return Outputs{Port: make([]PortOutputs, d.Ports), Upper: d.newUpperHalves()}
+}
 
-// A Beat is one word of an AXI4-Stream.
+func (d *Design) newUpperHalves() []UpperHalf {
+	if d.Width < widest {
+		return nil
+	}
+	return make([]UpperHalf, d.Ports)
+}
+
+// A Beat is one word of an AXI4-Stream. On a bus of 1,024 bits an [UpperHalf] goes with it.
 type Beat struct {
 	Data  [64]byte // the first Width/8 are on the bus
 	Keep  uint64
 	Valid bool
 	Last  bool
+}
+
+// An UpperHalf is bytes 64 to 127 of a beat. It stands apart from the [Beat] so that narrower
+// designs, which copy and compare their pins in every clock, do not carry it.
+type UpperHalf struct {
+	Data [64]byte
+	Keep uint64 // bit 0 is for byte 64
 }
 
 // PortInputs are the input pins of one port.

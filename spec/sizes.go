@@ -19,6 +19,10 @@ type Sizes struct {
 	ShareScale int // the same, less the best-effort reserve
 	CycleRows  int // rows that one cycle takes at the worst frame size
 
+	// QuickGate is set if the gate can start any frame in the clock after another, so that PaceExtra
+	// is zero on however fast a wire. Only a bus of 1,024 bits has that, and only if its wire needs it.
+	QuickGate bool
+
 	// Backlog is the rows of whole time-sensitive frames that may wait in the fabric for one egress.
 	// Within it Timing.Forwarding holds, and none is dropped while its own crosspoint has room: see
 	// [Design.CrosspointRoom].
@@ -91,6 +95,10 @@ func (d *Design) deriveGuards() {
 	// The gate takes two clocks to start a best-effort frame, which on a fast wire is more than a
 	// minimum frame lasts.
 	s.PaceExtra = max(0, twoClocks-WireBytes(MinFrame))
+	s.QuickGate = d.Width == widest && s.PaceExtra > 0
+	if s.QuickGate {
+		s.PaceExtra = 0
+	}
 	s.Guard = twoClocks + 4 + s.PaceExtra
 	if d.Follows() { // LineScale covers the trim, but a cycle may have one slip more than its share.
 		s.Guard += ceil(d.bytesPerNS())

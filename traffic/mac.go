@@ -1,8 +1,7 @@
 package traffic
 
 import (
-	"math/bits"
-
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -48,7 +47,12 @@ func (s *Sender) Send(a Arrival) {
 func (s *Sender) Queued() int { return len(s.queue) - s.head }
 
 // Drive sets the stream's pins for one clock, and leaves Ready as it is. Clocks must not go back.
-func (s *Sender) Drive(clock int64, pins *spec.PortInputs) {
+// A design of 1,024 bits needs [Sender.DriveWide].
+func (s *Sender) Drive(clock int64, pins *spec.PortInputs) { s.DriveWide(clock, pins, nil) }
+
+// DriveWide is [Sender.Drive] for any width. upper is the port's entry of Inputs.Upper, or nil if
+// the design has none.
+func (s *Sender) DriveWide(clock int64, pins *spec.PortInputs, upper *spec.UpperHalf) {
 	pins.Valid = false
 	if s.Queued() == 0 {
 		return
@@ -68,8 +72,11 @@ func (s *Sender) Drive(clock int64, pins *spec.PortInputs) {
 		s.base, s.free = clock, wait+float64(spec.WireBytes(len(a.Data)))*s.perByte
 	}
 	rest := a.Data[min(s.sent*s.bytes, len(a.Data)):]
-	n := copy(pins.Data[:s.bytes], rest)
-	pins.Keep, pins.Valid, pins.Dest = 1<<n-1, true, a.Dest
+	if upper == nil && s.bytes > beat.Half {
+		panic("traffic: a bus of 1,024 bits needs DriveWide, with the port's entry of Inputs.Upper")
+	}
+	beat.Pins{Beat: &pins.Beat, Upper: upper}.Put(rest, s.bytes)
+	pins.Valid, pins.Dest = true, a.Dest
 	pins.Last = len(rest) < s.bytes || len(rest) == s.bytes && !a.EmptyLast
 	pins.User = pins.Last && a.Bad
 	s.sent++
@@ -93,14 +100,22 @@ type Receiver struct {
 }
 
 // Take looks at one clock's pins, and returns the frame that they complete, or nil.
+// A design of 1,024 bits needs [Receiver.TakeWide].
 func (r *Receiver) Take(clock int64, pins *spec.Beat, ready bool) *Departure {
+	return r.TakeWide(clock, pins, nil, ready)
+}
+
+// TakeWide is [Receiver.Take] for any width. upper is the port's entry of Outputs.Upper, or nil if
+// the design has none.
+func (r *Receiver) TakeWide(clock int64, pins *spec.Beat, upper *spec.UpperHalf, ready bool) *Departure {
 	if !pins.Valid || !ready {
 		return nil
 	}
 	if !r.open {
 		r.frame.Data, r.frame.First = r.frame.Data[:0], clock
 	}
-	r.frame.Data = append(r.frame.Data, pins.Data[:bits.Len64(pins.Keep)]...)
+	b := beat.Pins{Beat: pins, Upper: upper}
+	r.frame.Data = b.Append(r.frame.Data, b.Len())
 	r.open = !pins.Last
 	if r.open {
 		return nil

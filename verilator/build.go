@@ -44,8 +44,8 @@ type BuildOptions struct {
 
 // A Simulator is a compiled design: a program that plays clocks, which [Simulator.Start] runs.
 type Simulator struct {
-	path  string
-	ports int
+	path   string
+	layout layout
 }
 
 // Build compiles the RTL of a design, given in compile order, or finds it compiled in the cache.
@@ -61,7 +61,7 @@ func Build(ctx context.Context, d *spec.Design, sources []Source, opts BuildOpti
 	if err != nil {
 		return nil, err
 	}
-	return &Simulator{binary, d.Ports}, nil
+	return &Simulator{binary, layoutOf(d)}, nil
 }
 
 // toolVersion is what Verilator says of itself, unless a tool is missing or too old.

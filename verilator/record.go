@@ -6,46 +6,89 @@ import (
 	"strings"
 	"unsafe"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
 // A record is the memory of the node's pins in a spec.Inputs or spec.Outputs, followed by that of
-// each port's. The harness is told where each pin lies, so neither side converts anything.
+// each port's, and then of the upper halves, if the design has them. The harness is told where each
+// pin lies, so neither side converts anything.
 const (
 	nodeInBytes  = int(unsafe.Offsetof(spec.Inputs{}.Port))
 	nodeOutBytes = int(unsafe.Offsetof(spec.Outputs{}.Port))
 	portInBytes  = int(unsafe.Sizeof(spec.PortInputs{}))
 	portOutBytes = int(unsafe.Sizeof(spec.PortOutputs{}))
+	upperBytes   = int(unsafe.Sizeof(spec.UpperHalf{}))
 )
 
-func inputBytes(ports int) int  { return nodeInBytes + ports*portInBytes }
-func outputBytes(ports int) int { return nodeOutBytes + ports*portOutBytes }
+// A layout is how many ports and upper halves a design's records have.
+type layout struct{ ports, uppers int }
+
+func layoutOf(d *spec.Design) layout { return layout{d.Ports, beat.Uppers(d)} }
+
+func (l layout) inputBytes() int  { return nodeInBytes + l.ports*portInBytes + l.uppers*upperBytes }
+func (l layout) outputBytes() int { return nodeOutBytes + l.ports*portOutBytes + l.uppers*upperBytes }
 
 // memory is the bytes at p, not a copy of them.
 func memory[T any](p *T, bytes int) []byte { return unsafe.Slice((*byte)(unsafe.Pointer(p)), bytes) }
 
+func upperMemory(all []spec.UpperHalf) []byte { return memory(&all[0], len(all)*upperBytes) }
+
 func appendInputs(record []byte, in *spec.Inputs) []byte {
 	record = append(record, memory(in, nodeInBytes)...)
-	return append(record, memory(&in.Port[0], len(in.Port)*portInBytes)...)
+	record = append(record, memory(&in.Port[0], len(in.Port)*portInBytes)...)
+	if len(in.Upper) > 0 {
+		record = append(record, upperMemory(in.Upper)...)
+	}
+	return record
+}
+
+func readInputs(in *spec.Inputs, record []byte) {
+	at := copy(memory(in, nodeInBytes), record)
+	at += copy(memory(&in.Port[0], len(in.Port)*portInBytes), record[at:])
+	if len(in.Upper) > 0 {
+		copy(upperMemory(in.Upper), record[at:])
+	}
 }
 
 func readOutputs(out *spec.Outputs, record []byte) {
-	copy(memory(out, nodeOutBytes), record)
-	copy(memory(&out.Port[0], len(out.Port)*portOutBytes), record[nodeOutBytes:])
+	at := copy(memory(out, nodeOutBytes), record)
+	at += copy(memory(&out.Port[0], len(out.Port)*portOutBytes), record[at:])
+	if len(out.Upper) > 0 {
+		copy(upperMemory(out.Upper), record[at:])
+	}
 }
 
-// offset is where a pin lies in its record.
-func offset(p spec.Pin) int {
-	t, at := reflect.TypeFor[spec.Inputs](), 0
-	switch {
-	case p.Port >= 0 && p.Output:
-		t, at = reflect.TypeFor[spec.PortOutputs](), outputBytes(p.Port)
-	case p.Port >= 0:
-		t, at = reflect.TypeFor[spec.PortInputs](), inputBytes(p.Port)
-	case p.Output:
-		t = reflect.TypeFor[spec.Outputs]()
+// offsets returns where a pin lies in its record, and where its upper half does, if it has one.
+func (l layout) offsets(p spec.Pin) (at, upperAt int) {
+	node, port := reflect.TypeFor[spec.Inputs](), reflect.TypeFor[spec.PortInputs]()
+	nodeBytes, portBytes := nodeInBytes, portInBytes
+	if p.Output {
+		node, port = reflect.TypeFor[spec.Outputs](), reflect.TypeFor[spec.PortOutputs]()
+		nodeBytes, portBytes = nodeOutBytes, portOutBytes
 	}
-	return at + fieldOffset(t, p.Field)
+	if p.Port < 0 {
+		return fieldOffset(node, p.Field), 0
+	}
+	if beat.Halved(p) {
+		upperAt = nodeBytes + l.ports*portBytes + p.Port*upperBytes + offsetIn[spec.UpperHalf](p.Field)
+	}
+	return nodeBytes + p.Port*portBytes + fieldOffset(port, p.Field), upperAt
+}
+
+// offsetIn is where the field with a dotted path lies in a T.
+func offsetIn[T any](path string) int { return fieldOffset(reflect.TypeFor[T](), path) }
+
+// listPin gives the harness a pin as X(name, offset in bytes, bits, first bit). One that has an
+// upper half is listed twice, a half at a time.
+func listPin(list *strings.Builder, p spec.Pin, at, upperAt int) {
+	const entry = " \\\n  X(%s, %d, %d, %d)"
+	if !beat.Halved(p) {
+		fmt.Fprintf(list, entry, p.Name, at, p.Bits, 0)
+		return
+	}
+	half := p.Bits / 2
+	fmt.Fprintf(list, entry+entry, p.Name, at, half, 0, p.Name, upperAt, half, half)
 }
 
 // fieldOffset is where the field with a dotted path lies in a struct.
@@ -60,18 +103,20 @@ func fieldOffset(t reflect.Type, path string) (at int) {
 	return at
 }
 
-// pinsHeader writes pins.h, which gives the harness each pin as X(name, offset in bytes, bits).
+// pinsHeader writes pins.h, which says where each pin lies.
 func pinsHeader(d *spec.Design) []byte {
 	var in, out strings.Builder
+	l := layoutOf(d)
 	for _, p := range d.Pins() {
 		list := &in
 		if p.Output {
 			list = &out
 		}
-		fmt.Fprintf(list, " \\\n  X(%s, %d, %d)", p.Name, offset(p), p.Bits)
+		at, upperAt := l.offsets(p)
+		listPin(list, p, at, upperAt)
 	}
 	period, _ := d.Period.Float64()
 	return fmt.Appendf(nil, "#define INPUT_BYTES %d\n#define OUTPUT_BYTES %d\n#define HALF_PERIOD_PS %.0f\n"+
 		"#define INPUT_PINS(X)%s\n#define OUTPUT_PINS(X)%s\n",
-		inputBytes(d.Ports), outputBytes(d.Ports), 500*period, &in, &out)
+		l.inputBytes(), l.outputBytes(), 500*period, &in, &out)
 }

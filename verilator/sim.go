@@ -42,9 +42,9 @@ func (o RunOptions) arguments() []string {
 // A Core is a running simulator. It starts with random contents, so its first clock must have
 // Reset set, and that clock's outputs mean nothing. One goroutine may Send while another Receives.
 type Core struct {
-	ctx   context.Context
-	cmd   *tool.Cmd
-	ports int
+	ctx    context.Context
+	cmd    *tool.Cmd
+	layout layout
 
 	in       *outbox   // records of inputs, on their way to the simulator
 	out      io.Reader // records of outputs
@@ -63,7 +63,7 @@ type Core struct {
 func (s *Simulator) Start(ctx context.Context, opts RunOptions) (*Core, error) {
 	c := &Core{
 		ctx: ctx, cmd: tool.Command(ctx, s.path, opts.arguments()...),
-		ports: s.ports, patience: cmp.Or(opts.Patience, time.Minute),
+		layout: s.layout, patience: cmp.Or(opts.Patience, time.Minute),
 	}
 	if err := c.start(); err != nil {
 		return nil, fmt.Errorf("the simulator does not start: %w; if the cache is on a file system that "+
@@ -109,14 +109,14 @@ func (c *Core) watchdog(after time.Duration) *time.Timer {
 	})
 }
 
-var errPorts = errors.New("verilator: the pins are for another number of ports; make them with " +
+var errPorts = errors.New("verilator: the pins are for another number of ports or width; make them with " +
 	"the design's NewInputs and NewOutputs")
 
 // Send queues clocks for the simulator. It blocks while the simulator is far behind with those of
 // earlier calls, so one goroutine may always Send any number of clocks and then Receive them.
 func (c *Core) Send(in []spec.Inputs) error {
 	for i := range in {
-		if len(in[i].Port) != c.ports {
+		if (layout{len(in[i].Port), len(in[i].Upper)}) != c.layout {
 			return errPorts
 		}
 	}
@@ -153,13 +153,13 @@ func (c *Core) read(size int) ([]byte, error) {
 // simulator plays on for a while, so that what follows on the pins can be seen, and then this
 // returns the [*AssertionError].
 func (c *Core) Receive(out []spec.Outputs) error {
-	size := outputBytes(c.ports)
+	size := c.layout.outputBytes()
 	records, err := c.read(len(out) * size)
 	if err != nil {
 		return err
 	}
 	for i := range out {
-		if len(out[i].Port) != c.ports {
+		if (layout{len(out[i].Port), len(out[i].Upper)}) != c.layout {
 			return errPorts
 		}
 		readOutputs(&out[i], records[i*size:])

@@ -6,7 +6,6 @@ import (
 	_ "embed"
 	"slices"
 	"text/template"
-	"unsafe"
 
 	"pcsq/spec"
 )
@@ -65,6 +64,8 @@ type Edge struct {
 	Sync   bool
 	Bus    spec.BusRequest
 	Rx     spec.PortInputs // without Ready
+
+	RxUpper spec.UpperHalf // of a MAC of 1,024 bits
 }
 
 // A Sample holds pins as they were just before an edge. Only the fields of that edge's clock are set.
@@ -80,6 +81,7 @@ type TxPins struct {
 	spec.Beat
 	User  bool // with Last: the frame is cut short
 	Ready bool
+	Upper spec.UpperHalf // of a MAC of 1,024 bits
 }
 
 // A SubsystemSimulator is a compiled subsystem.
@@ -106,7 +108,7 @@ func BuildSubsystem(ctx context.Context, d *spec.Design, sources []Source, opts 
 	if err != nil {
 		return nil, err
 	}
-	return &SubsystemSimulator{Simulator{binary, d.Ports}, d}, nil
+	return &SubsystemSimulator{Simulator{binary, layoutOf(d)}, d}, nil
 }
 
 // A Subsystem is a running simulator. It starts with random contents, so it needs all its resets.
@@ -130,10 +132,13 @@ func (s *Subsystem) Play(edges []Edge, see func(*Edge, *Sample)) error {
 	c := s.process
 	size := 0
 	for i := range edges {
-		size += answerBytes(edges[i].Clock, c.ports)
+		size += c.layout.answerBytes(edges[i].Clock)
 	}
 	err := c.put(func(records []byte) []byte {
-		return append(records, memory(unsafe.SliceData(edges), len(edges)*edgeBytes)...)
+		for i := range edges {
+			records = append(records, memory(&edges[i], c.layout.edgeBytes())...)
+		}
+		return records
 	})
 	if err != nil {
 		return err
@@ -144,8 +149,8 @@ func (s *Subsystem) Play(edges []Edge, see func(*Edge, *Sample)) error {
 	}
 	for i := range edges {
 		clock := edges[i].Clock
-		s.sample.read(clock, answers)
-		answers = answers[answerBytes(clock, c.ports):]
+		s.sample.read(c.layout, clock, answers)
+		answers = answers[c.layout.answerBytes(clock):]
 		see(&edges[i], &s.sample)
 	}
 	return nil

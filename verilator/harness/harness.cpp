@@ -32,11 +32,11 @@ class Core {
 
   // Plays one clock. The outputs are those before its rising edge, as the Go model gives them.
   void play(const char* in, char* out) {
-#define LOAD(name, at, bits) load(top_.name, in + at, bits);
+#define LOAD(name, at, bits, first) load(top_.name, in + at, bits, first);
     INPUT_PINS(LOAD)
     top_.clk = 0;
     top_.eval();
-#define STORE(name, at, bits) store(top_.name, out + at, bits);
+#define STORE(name, at, bits, first) store(top_.name, out + at, bits, first);
     OUTPUT_PINS(STORE)
     dump(1);
     top_.clk = 1;

@@ -38,6 +38,11 @@ class Transmitter {
     held_ += std::bitset<64>(keep).count() + (last ? WIRE_OVERHEAD : 0);
   }
 
+  template <std::size_t N>
+  void take(const VlWide<N>& keep, bool last) {
+    for (size_t i = 0; i < N; i++) take(keep.data()[i], last && i == 0);
+  }
+
  private:
   double held_ = 0;  // Byte times that the wire has yet to send.
 };
@@ -93,8 +98,8 @@ class Subsystem {
 #endif
 
  private:
-#define LOAD(name, at, bits) load(top_.name, in + at, bits);
-#define STORE(name, at, bits) store(top_.name, out + at, bits);
+#define LOAD(name, at, bits, first) load(top_.name, in + at, bits, first);
+#define STORE(name, at, bits, first) store(top_.name, out + at, bits, first);
 #define READY(port, tx) top_.tx##_axis_tready = macs_[port].ready(edge);
 #define TAKE(port, tx)                                                \
   if (top_.tx##_axis_tvalid && top_.tx##_axis_tready) {               \

@@ -88,7 +88,7 @@ func (r *Run) revisit(ctx context.Context, f *report.Failure, group string) {
 		}
 		f.Cycle = int(out.Cycle)
 		if f.Port >= 0 {
-			f.Frame = b.Nodes[node].Checker.Subject(f.Port, group, &out.Port[f.Port])
+			f.Frame = b.Nodes[node].Checker.Subject(f.Port, group, out)
 		}
 	}
 	r.Play(b)

@@ -3,6 +3,7 @@ package bench
 import (
 	"pcsq/cocosim/internal/contract"
 	"pcsq/internal/axilite"
+	"pcsq/internal/beat"
 	"pcsq/lockstep"
 	"pcsq/spec"
 	"pcsq/traffic"
@@ -38,11 +39,11 @@ type Node struct {
 type MAC struct {
 	*traffic.Sender
 	Receiver traffic.Receiver
-	Feed     func() traffic.Arrival   // if set, keeps the sender busy
-	Deliver  func(*traffic.Departure) // if set, gets each frame that leaves
-	Stalled  func() bool              // if set, holds tready low
-	Gap      func() bool              // if set, holds tvalid low
-	Mangle   func(*spec.PortInputs)   // if set, changes each valid beat
+	Feed     func() traffic.Arrival                  // if set, keeps the sender busy
+	Deliver  func(*traffic.Departure)                // if set, gets each frame that leaves
+	Stalled  func() bool                             // if set, holds tready low
+	Gap      func() bool                             // if set, holds tvalid low
+	Mangle   func(*spec.PortInputs, *spec.UpperHalf) // if set, changes each valid beat
 }
 
 // AddNode starts a core, which must happen before the first clock.
@@ -78,17 +79,17 @@ func (n *Node) drive(in *spec.Inputs) {
 		clear(n.tables[:])
 	}
 	for i := range n.MACs {
-		m, pins := &n.MACs[i], &in.Port[i]
+		m, pins, upper := &n.MACs[i], &in.Port[i], beat.UpperOf(in.Upper, i)
 		if m.Feed != nil && m.Queued() == 0 {
 			m.Send(m.Feed())
 		}
 		// The pins keep whatever an earlier clock left on them, as a real bus may.
 		pins.Valid = false
 		if m.Gap == nil || !m.Gap() {
-			m.Drive(n.Bench.Clock, pins)
+			m.DriveWide(n.Bench.Clock, pins, upper)
 		}
 		if m.Mangle != nil && pins.Valid {
-			m.Mangle(pins)
+			m.Mangle(pins, upper)
 		}
 		pins.Ready = m.Stalled == nil || !m.Stalled()
 	}
@@ -103,7 +104,7 @@ func (n *Node) observe(in *spec.Inputs, out *spec.Outputs) {
 		if m.Deliver == nil {
 			continue // Putting frames together takes time, and the checker has its own copy.
 		}
-		frame := m.Receiver.Take(n.Bench.Clock, &out.Port[i].Beat, in.Port[i].Ready)
+		frame := m.Receiver.TakeWide(n.Bench.Clock, &out.Port[i].Beat, beat.UpperOf(out.Upper, i), in.Port[i].Ready)
 		if frame != nil {
 			m.Deliver(frame)
 		}

@@ -141,9 +141,9 @@ func (b *Bench) Sometimes(oneIn int, longest int64) func() bool {
 
 // StrayDest returns a [MAC.Mangle] that puts noise on tdest after a frame's first beat, where the core
 // must ignore it.
-func (b *Bench) StrayDest() func(*spec.PortInputs) {
+func (b *Bench) StrayDest() func(*spec.PortInputs, *spec.UpperHalf) {
 	first := true
-	return func(pins *spec.PortInputs) {
+	return func(pins *spec.PortInputs, _ *spec.UpperHalf) {
 		if !first {
 			pins.Dest = uint8(b.Rand.IntN(len(b.MACs) + 1))
 		}

@@ -14,6 +14,7 @@ package contract
 import (
 	"fmt"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -145,7 +146,7 @@ func (c *Checker) Step(in *spec.Inputs, out *spec.Outputs) *Violation {
 			c.received(p, &o.Receive)
 		}
 		if in.Port[i].Valid || p.intake.open != nil {
-			c.beatIn(p, &in.Port[i])
+			c.beatIn(p, &in.Port[i], beat.UpperOf(in.Upper, i))
 		}
 		if p.edge != nil {
 			c.stepEncapsulator(p)
@@ -155,7 +156,7 @@ func (c *Checker) Step(in *spec.Inputs, out *spec.Outputs) *Violation {
 		p, o := &c.ports[i], &out.Port[i]
 		c.stepQueues(p, &o.Enqueue)
 		c.stepRelease(p)
-		c.stepWire(p, o, in.Port[i].Ready)
+		c.stepWire(p, o, beat.UpperOf(out.Upper, i), in.Port[i].Ready)
 	}
 	c.now++
 	c.clock++
@@ -190,18 +191,18 @@ func (c *Checker) fail(p *port, f *frame, format string, args ...any) {
 
 // Subject describes the frame that a group of a port's pins is about in the next clock: "receive",
 // "enqueue", "dequeue", or anything else for the stream. It is for reports.
-func (c *Checker) Subject(port int, group string, out *spec.PortOutputs) string {
-	p := &c.ports[port]
+func (c *Checker) Subject(port int, group string, out *spec.Outputs) string {
+	p, enqueue := &c.ports[port], &out.Port[port].Enqueue
 	var f *frame
 	switch group {
 	case "receive":
 		f = p.intake.ended.first()
 	case "enqueue":
-		if out.Enqueue.Valid {
-			f = p.queues.offered[class(out.Enqueue.TS)][out.Enqueue.Ingress].first()
+		if enqueue.Valid {
+			f = p.queues.offered[class(enqueue.TS)][enqueue.Ingress].first()
 		}
 	default:
-		f = p.queues.guess(p.wire.sofar(&out.Beat))
+		f = p.queues.guess(p.wire.sofar(beat.Out(out, port)))
 		if c.heldMayBeDue(p.playout) {
 			f = p.playout.next[0].frame
 		}

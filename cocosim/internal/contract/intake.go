@@ -1,9 +1,9 @@
 package contract
 
 import (
-	"math/bits"
 	"slices"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -25,7 +25,7 @@ func (n *intake) due(c *Checker) bool {
 }
 
 // beatIn adds a beat to the frame that is arriving, or notes a gap in it.
-func (c *Checker) beatIn(p *port, in *spec.PortInputs) {
+func (c *Checker) beatIn(p *port, in *spec.PortInputs, upper *spec.UpperHalf) {
 	n, bytes := &p.intake, c.design.Width/8
 	if !in.Valid {
 		c.Tally.hit(GapInFrame, true)
@@ -35,15 +35,15 @@ func (c *Checker) beatIn(p *port, in *spec.PortInputs) {
 		n.open = c.newFrame()
 		n.open.dest, n.open.bad, n.cut = in.Dest, n.cut, false
 	}
-	f, count := n.open, bytes
-	keep := in.Keep & (1<<bytes - 1)
-	if in.Last {
-		count = bits.OnesCount64(keep)
+	f, pins := n.open, beat.Pins{Beat: &in.Beat, Upper: upper}
+	count, solid := pins.Kept(bytes)
+	if !in.Last {
+		count, solid = bytes, count == bytes
 	}
-	f.bad = f.bad || keep != 1<<count-1 || in.Last && in.User
+	f.bad = f.bad || !solid || in.Last && in.User
 	f.length += count
 	if f.length <= c.design.MaxFrame {
-		f.data = append(f.data, in.Data[:count]...)
+		f.data = pins.Append(f.data, count)
 	}
 	if !in.Last {
 		return

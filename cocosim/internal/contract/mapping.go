@@ -254,9 +254,14 @@ func (c *Checker) probeOut(p *port, data []byte) {
 		return
 	}
 	c.Tally.hit(ProbeSent, true)
-	b := c.grid.at(w.taken - 1)
-	position := c.position(b, w.taken-1)
-	if b.clock >= w.taken || c.grid.restarting(w.taken-1, int64(d.Timing.SyncToTick)) {
+	// A probe of one beat has its time in that beat, which may not change while the MAC stalls.
+	left := w.taken
+	if d.Beats(spec.ProbeLength) == 1 {
+		left = w.shown
+	}
+	b := c.grid.at(left - 1)
+	position := c.position(b, left-1)
+	if b.clock >= left || c.grid.restarting(left-1, int64(d.Timing.SyncToTick)) {
 		return // The time was restarted under it, so it has no position.
 	}
 	if int(probe.X) != b.id || math.Abs(float64(probe.Position)-position) > c.roundingNS() {

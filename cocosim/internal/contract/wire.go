@@ -2,8 +2,8 @@ package contract
 
 import (
 	"bytes"
-	"math/bits"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -15,9 +15,10 @@ const longAgo = -1 << 40
 
 // wire follows one port's output.
 type wire struct {
-	held  spec.Beat // on the pins in the last clock, and not taken
-	open  bool      // a frame is on the pins
-	ended bool      // its last beat was taken in the last clock
+	held  spec.Beat      // on the pins in the last clock, and not taken
+	upper spec.UpperHalf // of that beat
+	open  bool           // a frame is on the pins
+	ended bool           // its last beat was taken in the last clock
 	data  []byte
 	beats int
 	moved [gateClocks]int64 // the last clocks without a stall
@@ -88,16 +89,16 @@ func (w *wire) behind(now, boundary int64) bool {
 	return w.open && (w.stalls > 0 || w.committed) || w.lastStall >= now-2*gateClocks || w.heldUntil >= boundary
 }
 
-func (w *wire) sofar(pins *spec.Beat) []byte {
+func (w *wire) sofar(pins beat.Pins) []byte {
 	if !w.open && !w.ended {
-		return pins.Data[:bits.Len64(pins.Keep)]
+		return pins.Append(nil, pins.Len())
 	}
 	return w.data
 }
 
 // stepWire checks the stream's handshake and gathers the frame that is leaving.
-func (c *Checker) stepWire(p *port, out *spec.PortOutputs, ready bool) {
-	w := &p.wire
+func (c *Checker) stepWire(p *port, out *spec.PortOutputs, upper *spec.UpperHalf, ready bool) {
+	w, pins := &p.wire, beat.Pins{Beat: &out.Beat, Upper: upper}
 	if w.ended != out.Dequeue.Valid {
 		c.fail(p, nil, "dequeue.valid is %t, but an event follows each last beat by one clock", out.Dequeue.Valid)
 		return
@@ -107,7 +108,7 @@ func (c *Checker) stepWire(p *port, out *spec.PortOutputs, ready bool) {
 		w.ended, w.beats = false, 0
 	}
 	switch {
-	case w.held.Valid && out.Beat != w.held:
+	case w.held.Valid && (out.Beat != w.held || upper != nil && *upper != w.upper):
 		c.fail(p, nil, "the output changed while tready was low")
 	case !out.Valid && w.open:
 		c.fail(p, p.queues.guess(w.data), "tvalid dropped inside a frame")
@@ -124,30 +125,33 @@ func (c *Checker) stepWire(p *port, out *spec.PortOutputs, ready bool) {
 		return
 	}
 	if !ready {
-		c.stall(p, &out.Beat)
+		c.stall(p, pins)
 		return
 	}
-	count := bits.Len64(out.Keep)
-	if out.Keep != 1<<count-1 || count == 0 || !out.Last && count != c.design.Width/8 {
-		c.fail(p, p.queues.guess(w.data), "tkeep is %#x with tlast %t", out.Keep, out.Last)
+	count, solid := pins.Kept(beat.Most)
+	if !solid || count == 0 || !out.Last && count != c.design.Width/8 {
+		c.fail(p, p.queues.guess(w.data), "tkeep is %s with tlast %t", pins.KeepText(), out.Last)
 	}
 	w.beats++
 	if w.beats == 1 {
 		w.taken = c.now
 	}
-	w.data = append(w.data, out.Data[:count]...)
+	w.data = pins.Append(w.data, count)
 	if out.Last {
 		w.open, w.ended, w.cycleAtEnd = false, true, c.grid.at(c.now)
 	}
 }
 
 // stall notes that the MAC did not take a beat. Every round that has started may now be late.
-func (c *Checker) stall(p *port, pins *spec.Beat) {
+func (c *Checker) stall(p *port, pins beat.Pins) {
 	w := &p.wire
 	if w.lastStall != c.now-1 {
 		w.stallFrom = c.now
 	}
-	w.held, w.lastStall = *pins, c.now
+	w.held, w.lastStall = *pins.Beat, c.now
+	if pins.Upper != nil {
+		w.upper = *pins.Upper
+	}
 	w.stalls++
 	p.queues.disturb()
 	c.Tally.hit(Stall, true)

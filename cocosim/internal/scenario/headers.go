@@ -132,16 +132,26 @@ func drops(b *bench.Bench) {
 	bad.Bad = true
 	try(spec.DropBad, bad)
 	// A hole in tkeep makes a frame bad, in any beat. tuser counts only in the last.
+	twoBeats := max(128, b.Design.Width/8+64) // or more, on a narrow bus
 	for _, onLast := range []bool{false, true} {
-		b.MACs[b.In].Mangle = func(pins *spec.PortInputs) {
+		b.MACs[b.In].Mangle = func(pins *spec.PortInputs, _ *spec.UpperHalf) {
 			if pins.Last == onLast {
 				pins.Keep &^= 1 << b.Rand.IntN(3)
 			}
 		}
-		try(spec.DropBad, b.BE(b.Out, 0, 128))
+		try(spec.DropBad, b.BE(b.Out, 0, twoBeats))
 	}
-	b.MACs[b.In].Mangle = func(pins *spec.PortInputs) { pins.User = !pins.Last }
-	try(kept, b.BE(b.Out, 0, 128))
+	if b.Design.Width == 1024 { // The hole lies on either side of the seam between the beat's halves.
+		for _, hole := range [][2]uint64{{1 << 63, 0}, {0, 1}, {0, 1 << 62}} {
+			b.MACs[b.In].Mangle = func(pins *spec.PortInputs, upper *spec.UpperHalf) {
+				pins.Keep, upper.Keep = pins.Keep&^hole[0], upper.Keep&^hole[1]
+			}
+			try(spec.DropBad, b.BE(b.Out, 0, 128))
+			try(spec.DropBad, b.BE(b.Out, 0, twoBeats))
+		}
+	}
+	b.MACs[b.In].Mangle = func(pins *spec.PortInputs, _ *spec.UpperHalf) { pins.User = !pins.Last }
+	try(kept, b.BE(b.Out, 0, twoBeats))
 	b.MACs[b.In].Mangle = nil
 
 	try(spec.DropRunt, traffic.Arrival{})

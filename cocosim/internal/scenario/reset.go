@@ -19,7 +19,7 @@ func resets(b *bench.Bench) {
 		b.MACs[b.Out].Stalled = b.Sometimes(4, 20)
 		b.Run(min(2*b.CycleClocks(), 4000) + int64(b.Rand.IntN(500)))
 		inFrame := d.Beats(d.MaxFrame) == 1
-		b.MACs[b.In].Mangle = func(pins *spec.PortInputs) { inFrame = inFrame || !pins.Last }
+		b.MACs[b.In].Mangle = func(pins *spec.PortInputs, _ *spec.UpperHalf) { inFrame = inFrame || !pins.Last }
 		b.Until(1<<24, "a frame is half in", func() bool { return inFrame })
 		// Half of the time a read of a counter is under way too.
 		b.Bus.Pins = spec.BusRequest{ARAddr: spec.RxBytes.Addr(0), ARValid: true}

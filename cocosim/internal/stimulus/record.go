@@ -3,12 +3,12 @@ package stimulus
 import (
 	"context"
 	"encoding/hex"
-	"math/bits"
 	"slices"
 
 	"pcsq/cocosim/internal/bench"
 	"pcsq/cocosim/internal/report"
 	"pcsq/internal/axilite"
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -74,11 +74,12 @@ func (r *recorder) watch(clock int64, in *spec.Inputs, out *spec.Outputs) {
 			if f == nil {
 				f = r.add(item{At: clock, Kind: "frame", Port: i, Dest: pins.Dest})
 			}
-			count := min(bits.Len64(pins.Keep), r.bytes)
-			f.Frame += hex.EncodeToString(pins.Data[:count])
+			b := beat.In(in, i)
+			count := min(b.Len(), r.bytes)
+			f.Frame += hex.EncodeToString(b.Append(nil, count))
 			f.EmptyLast = count == 0
-			holeInKeep := pins.Keep&(pins.Keep+1) != 0 // The core takes that as it takes tuser.
-			f.Bad = f.Bad || pins.Last && pins.User || holeInKeep
+			_, solid := b.Kept(r.bytes) // The core takes a hole as it takes tuser.
+			f.Bad = f.Bad || pins.Last && pins.User || !solid
 			r.frames[i] = f
 			if pins.Last {
 				r.frames[i] = nil

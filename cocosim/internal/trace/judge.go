@@ -148,7 +148,7 @@ func (j *judge) compareClock() error {
 	}
 	f := bench.Describe(&lockstep.Mismatch{Pins: differences})
 	if f.Port >= 0 {
-		f.Frame = j.checker.Subject(f.Port, bench.Group(f), &j.want.Port[f.Port])
+		f.Frame = j.checker.Subject(f.Port, bench.Group(f), &j.want)
 	}
 	return j.fail(f)
 }
