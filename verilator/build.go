@@ -27,6 +27,12 @@ var (
 	coreHarness []byte
 	//go:embed harness/common.h
 	commonHeader []byte
+	//go:embed harness/design.cpp
+	designUnit []byte
+	//go:embed harness/runtime.cpp
+	runtimeUnit []byte
+	//go:embed harness/sim.mk
+	makefile []byte
 )
 
 // A Source is one SystemVerilog file.
@@ -87,31 +93,38 @@ type recipe struct {
 
 // newRecipe joins a top module with the harness that drives it, and the header that lists its pins.
 func newRecipe(top string, harness, pins []byte, sources []Source, opts BuildOptions) *recipe {
-	optimise := "-O2"
-	if opts.Quick {
-		optimise = "-O0"
-	}
-	r := &recipe{files: []Source{{"harness.cpp", harness}, {"common.h", commonHeader}, {"pins.h", pins}}}
+	r := &recipe{files: []Source{
+		{"harness.cpp", harness}, {"common.h", commonHeader}, {"pins.h", pins},
+		{"design.cpp", designUnit}, {"runtime.cpp", runtimeUnit}, {"sim.mk", makefile},
+	}}
 	// Warnings are off because their names and number differ between versions; the lint test has them
 	// on. Before 5.038 Verilator drops assertions unless it is given --assert.
 	r.verilate = []string{
-		"--cc", "--exe", "--Mdir", "obj", "-o", "sim", "--prefix", "Vcore", "--top-module", top,
+		"--cc", "--Mdir", "obj", "--prefix", "Vcore", "--top-module", top,
 		"--assert", "--x-initial", "unique", "--x-assign", "fast", "--timescale", "1ps/1ps",
-		"-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style", "harness.cpp",
-		"--output-split", "1000000000", "--output-split-cfuncs", "0", // A split of 0 parts the constants.
+		"-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style",
+		// The compiler's time grows faster than a function's length, and a clock is one function unless
+		// it is split. Much shorter ones would run slower. A split into files of 0 parts the constants.
+		"--output-split", "1000000000", "--output-split-cfuncs", "1500",
+		// A wide signal is copied in a loop, which the compiler turns into a few vector moves.
+		"--reloop-limit", "4",
 	}
-	// The two classes are the files that gather writes, in place of Verilator's own lists.
-	r.make = []string{
-		"-C", "obj", "-f", "Vcore.mk", "OPT_FAST=" + optimise, "OPT_GLOBAL=-O1", "OPT_SLOW=-O0", "VM_PARALLEL_BUILDS=1",
-		"VM_CLASSES_FAST=fast", "VM_CLASSES_SLOW=slow", "VM_SUPPORT_FAST=", "VM_SUPPORT_SLOW=",
+	// The library does next to nothing in a clock, unless it writes a waveform.
+	design, library := "-O1", "-O0"
+	switch {
+	case opts.Quick:
+		design = "-O0"
+	case opts.Wave:
+		library = "-O1"
 	}
+	r.make = []string{"-C", "obj", "-f", "../sim.mk", "OPT_FAST=" + design, "OPT_GLOBAL=" + library, "sim"}
 	if opts.Wave {
 		r.verilate = append(r.verilate, "--trace")
 	}
 	if opts.Coverage {
 		r.verilate = append(r.verilate, "--coverage-line")
 	}
-	r.runtimeID = fmt.Sprint(opts.Wave, opts.Coverage)
+	r.runtimeID = digest(fmt.Sprint(opts.Wave, opts.Coverage), library, string(runtimeUnit), string(makefile))
 	// The sources share one folder, so two of the same name must be told apart.
 	taken := map[string]bool{}
 	for i, s := range sources {
@@ -178,8 +191,7 @@ func (r *recipe) build(ctx context.Context, to string) error {
 	return copyFile(filepath.Join(dir, "obj", program), to)
 }
 
-// gather includes Verilator's files in two, fast.cpp and slow.cpp: each file that is compiled costs
-// a second of headers.
+// gather lists Verilator's files for design.cpp, in fast.inc and slow.inc.
 func gather(dir string) error {
 	entries, err := os.ReadDir(dir)
 	var fast, slow []byte
@@ -192,8 +204,8 @@ func gather(dir string) error {
 			fast = fmt.Appendf(fast, "#include %q\n", name)
 		}
 	}
-	return errors.Join(err, os.WriteFile(filepath.Join(dir, "fast.cpp"), fast, 0o644),
-		os.WriteFile(filepath.Join(dir, "slow.cpp"), slow, 0o644))
+	return errors.Join(err, os.WriteFile(filepath.Join(dir, "fast.inc"), fast, 0o644),
+		os.WriteFile(filepath.Join(dir, "slow.inc"), slow, 0o644))
 }
 
 func noRoom(dir string, err error) error {

@@ -144,7 +144,7 @@ type library struct {
 	fetched         map[string]bool
 }
 
-var libraryObjects = []string{"verilated", "verilated_threads", "verilated_vcd_c", "verilated_cov"}
+var libraryObjects = []string{"runtime", "verilated_vcd_c", "verilated_cov"}
 
 func newLibrary(key, objects string) *library {
 	return &library{filepath.Join(cacheFolder(), key+"-"), objects, map[string]bool{}}
