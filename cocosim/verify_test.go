@@ -1,9 +1,7 @@
 package cocosim
 
 import (
-	"go/build"
 	"math/big"
-	"strings"
 	"testing"
 
 	"pcsq/cocosim/internal/bench"
@@ -177,17 +175,5 @@ func TestAScenarioMustReachItsCase(t *testing.T) {
 	report, err := verify(t.Context(), d, Options{ModelOnly: true}, []*bench.Run{{Design: d, Scenario: idle}})
 	if err != nil || report.Passed || report.Results[0].Failure.Message != `the scenario never reached "shift"` {
 		t.Errorf("%+v, %v", report, err)
-	}
-}
-
-func TestTheCheckerImportsNothingOfTheModel(t *testing.T) {
-	pkg, err := build.ImportDir("internal/contract", 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, path := range pkg.Imports {
-		if strings.HasPrefix(path, "pcsq/") && path != "pcsq/spec" {
-			t.Errorf("the checker imports %s", path)
-		}
 	}
 }

@@ -2,11 +2,6 @@ package contract
 
 import "pcsq/spec"
 
-type register struct {
-	spec.Register
-	value uint32
-}
-
 // An access is a read or a write that has not had its response yet.
 type access struct {
 	active  bool
@@ -34,20 +29,8 @@ type bus struct {
 	lastRequest spec.BusRequest
 }
 
-func (b *bus) reset(d *spec.Design) {
-	*b = bus{ports: d.Ports, answerWithin: int64(d.CounterSlots()) + 8, registers: map[uint16]*register{}}
-	for _, r := range d.NodeRegisters() {
-		b.registers[r.Addr] = &register{r, r.Reset()}
-	}
-	for port := range d.Ports {
-		regs := d.PortRegisters(port)
-		if d.PortConfig[port].Edge {
-			regs = append(regs, d.EdgeRegisters()...)
-		}
-		for _, r := range regs {
-			b.registers[spec.PortBase(port)+r.Addr] = &register{r, r.Reset()}
-		}
-	}
+func (b *bus) reset(d *design) {
+	*b = bus{ports: d.ports, answerWithin: int64(d.sheet.counterSlots) + 8, registers: d.registers()}
 	b.history = []*settings{b.decode(0)}
 }
 
@@ -108,15 +91,15 @@ func (c *Checker) counterAt(addr uint16) (total uint64, ok bool) {
 // near the end of settling, whose length they only bound.
 func (c *Checker) refuses(w *access, strobes uint8) (refused, either bool) {
 	r := c.bus.registers[w.addr]
-	if r == nil || strobes != 0xf || r.Access != spec.ReadWrite && r.Access != spec.Sticky {
+	if r == nil || strobes != 0xf || r.kind != readWrite && r.kind != sticky {
 		return true, false
 	}
-	for _, f := range r.Fields {
-		if v := uint64(w.data>>f.LSB) & (1<<f.Span - 1); f.Span > 0 && (v < uint64(f.Min) || v > uint64(f.Max)) {
+	for _, field := range r.ranges {
+		if !field.allows(w.data) {
 			return true, false
 		}
 	}
-	switch r.Lock {
+	switch r.lock {
 	case spec.StatusCyclePending:
 		return c.grid.changeFrom != 0, false
 	case spec.StatusStepPending:
@@ -131,10 +114,7 @@ func (c *Checker) refuses(w *access, strobes uint8) (refused, either bool) {
 // store gives a register its new value, and starts a new setting from this clock.
 func (c *Checker) store(w *access) {
 	r := c.bus.registers[w.addr]
-	r.value = 0
-	for _, f := range r.Fields {
-		r.value |= w.data & f.Mask()
-	}
+	r.value = w.data & r.writable
 	if p, offset := c.edgeAt(w.addr); p != nil && offset != spec.RegEdgeMargin {
 		c.storeEdge(p, offset) // The tables keep a history of their own.
 		return
@@ -162,12 +142,12 @@ func (c *Checker) written(resp uint8) {
 	if p, _ := c.edgeAt(w.addr); p != nil {
 		c.edgeWritten(p, w)
 	}
-	value := func(addr uint16) int64 { return int64(c.bus.registers[addr].value) }
+	value := func(addr uint16) int { return int(c.bus.registers[addr].value) }
 	switch w.addr {
 	case spec.RegCycleNS:
 		upper, lower := value(spec.RegCyclePSFS), value(spec.RegCycleASZS)
-		zeptos := ((upper>>16*1000+upper&0xffff)*1000+lower>>16)*1000 + lower&0xffff
-		g.newLength, g.changeFrom = spec.Duration{NS: int64(w.data), Zeptos: zeptos}, c.now+spec.ScaleBits
+		g.newLength = durationOf(int64(w.data), [4]int{upper >> 16, upper & 0xffff, lower >> 16, lower & 0xffff})
+		g.changeFrom = c.now + scaleBits // The core multiplies the length by the rate, a bit in each clock.
 	case spec.RegStepNS:
 		g.step, g.stepPending = int64(w.data), true
 	case spec.RegSync:
@@ -175,7 +155,7 @@ func (c *Checker) written(resp uint8) {
 	case spec.RegFollow:
 		c.followWritten()
 	case spec.RegMarginNS:
-		c.discardMappings(c.now, c.now+int64(c.design.Queues)+2)
+		c.discardMappings(c.now, c.now+int64(c.design.queues)+2)
 	}
 	for i := range c.ports {
 		if w.addr == spec.PortBase(i)+spec.RegRxMapForce && c.ports[i].edge == nil { // An edge port holds no mapping.
@@ -201,17 +181,25 @@ func (c *Checker) wasRead(out *spec.BusResponse) {
 	}
 	r := c.bus.registers[a.addr]
 	want := r.value
-	switch r.Name {
+	switch r.name {
 	case "active_cycle_ns":
-		want = uint32(c.grid.at(a.at + c.grid.lead - 1).length.NS)
+		want = uint32(c.grid.at(a.at + c.grid.lead - 1).length.ns)
 	case "budget", "port_budget":
-		d := c.design
-		if r.Name == "port_budget" {
-			d = c.ports[a.addr>>12-1].design
+		e := &c.design.core
+		if r.name == "port_budget" {
+			e = c.ports[a.addr>>12-1].egress
 		}
-		if b := c.grid.at(a.at + int64(c.design.Timing.SendLead) - 1); b.serial > 0 {
-			want = uint32(b.budget(d))
+		want = uint32(c.grid.at(a.at + c.design.sheet.sendLead - 1).budget(e))
+	case "mapped_tag_max":
+		m := &c.ports[0].mapping
+		if m.discardedAt != longAgo && a.at <= m.settlingUntil+int64(c.design.queues)+2 {
+			return // The core may still be dividing a new margin, or by a new length.
 		}
+		window := mappedWindow(int64(c.bus.settings().marginNS), c.grid.at(a.at).length.ns)
+		want = uint32(max(0, c.design.queues-window))
+	case "time_lo":
+		c.checkTime(a.at, out.RData)
+		return
 	case "status":
 		if locked := out.RData&spec.StatusLocked != 0; locked != a.locked {
 			c.fail(nil, nil, "status.locked reads %t, and the follow_locked pin was %t", locked, a.locked)
@@ -230,12 +218,12 @@ func (c *Checker) wasRead(out *spec.BusResponse) {
 		}
 		return
 	default:
-		if r.Access == spec.ReadOnly || r.Access == spec.Sticky {
+		if r.kind == readOnly || r.kind == sticky {
 			return
 		}
 	}
 	if out.RData != want {
-		c.fail(nil, nil, "register %s reads %#x, and should read %#x", r.Name, out.RData, want)
+		c.fail(nil, nil, "register %s reads %#x, and should read %#x", r.name, out.RData, want)
 	}
 }
 

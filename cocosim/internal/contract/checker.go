@@ -5,6 +5,10 @@
 // event pins are claims to be checked; the one thing taken from them is what the rules leave
 // open, such as the order in which an egress took frames from several ports.
 //
+// Nor does it take its numbers from package spec, which the model and the RTL share. It reads the design
+// file's text (design_file.go) and works them out (design.go). Where the rules leave a figure to the
+// implementation it takes the datasheet's (datasheet.go), and holds that to the rules' limits (bounds.go).
+//
 // Where the rules allow more than one outcome, the checker keeps the set of those that are possible,
 // and fails only on one outside it. So its comments often say "surely", for what every correct core
 // does, and "may", for what some do. A register that is written while a frame is inside is the
@@ -36,17 +40,15 @@ type Checker struct {
 	// OnFate, if set, is told what became of each frame.
 	OnFate func(Fate)
 
-	design   *spec.Design
-	periodNS float64
-	edgeLag  int64 // clocks by which an edge may be later than its work and the pipeline of an ordinary ingress
-	clock    int64 // since the run began
-	now      int64 // since reset
-	frames   int64 // received so far
-	pending  int   // of those, still inside the core
-	cycle    uint8
-	spare    []*frame // for reuse, so that a long run allocates nothing
-	scratch  scratch
-	broken   *Violation
+	design  *design
+	clock   int64 // since the run began
+	now     int64 // since reset
+	frames  int64 // received so far
+	pending int   // of those, still inside the core
+	cycle   uint8
+	spare   []*frame // for reuse, so that a long run allocates nothing
+	scratch scratch
+	broken  *Violation
 
 	grid      grid
 	following following
@@ -57,10 +59,10 @@ type Checker struct {
 // A port is what the checker knows of one port, in the order in which a frame meets it.
 type port struct {
 	index    int
-	design   *spec.Design // as its egress sees it
-	perByte  float64      // clocks of wire time
-	counters []uint64     // what the pins have shown, by the counter's number
-	unsure   []uint64     // how many more each may have counted
+	egress   *egress
+	perByte  float64  // clocks of wire time
+	counters []uint64 // what the pins have shown, by the counter's number
+	unsure   []uint64 // how many more each may have counted
 	intake   intake
 	edge     *edge // nil unless it is an edge port
 	queues   queues
@@ -82,18 +84,17 @@ type Fate struct {
 // NoFlow is the flow of a frame that matched none.
 const NoFlow = -1
 
-// New returns a checker for a design.
+// New returns a checker for a design. If the design's own figures break a rule, the first Step says so.
 func New(d *spec.Design) *Checker {
-	c := &Checker{design: d, ports: make([]port, d.Ports)}
-	c.Tally.reasons, c.Tally.design = d.Reasons(), d
-	c.periodNS, _ = d.Period.Float64()
-	c.edgeLag = edgeLag(d)
+	c := &Checker{design: newDesign(d)}
+	c.Tally.design = c.design
+	c.ports = make([]port, len(c.design.egresses))
 	for i := range c.ports {
-		p := &c.ports[i]
-		p.design = d.AtPort(i)
-		perClock, _ := p.design.BytesPerClock().Float64()
-		p.perByte = 1 / perClock
+		e := &c.design.egresses[i]
+		perClock, _ := e.perClock.Float64()
+		c.ports[i] = port{index: i, egress: e, perByte: 1 / perClock}
 	}
+	c.checkDatasheet()
 	return c
 }
 
@@ -101,16 +102,16 @@ func (c *Checker) reset(in *spec.Inputs) {
 	for i := range c.ports {
 		p := &c.ports[i]
 		c.Tally.hit(ResetInFrame, p.intake.open != nil || p.wire.open)
-		*p = port{index: i, design: p.design, perByte: p.perByte}
-		p.counters, p.unsure = make([]uint64, c.design.CounterSlots()), make([]uint64, c.design.CounterSlots())
-		if c.design.PortConfig[i].Edge {
+		*p = port{index: i, egress: p.egress, perByte: p.perByte}
+		p.counters, p.unsure = make([]uint64, c.design.sheet.counterSlots), make([]uint64, c.design.sheet.counterSlots)
+		if c.design.portConfig[i].edge {
 			p.edge = newEdge(c.design)
 		}
-		if c.design.PortConfig[i].Playout {
+		if c.design.portConfig[i].playout {
 			p.playout = &playout{from: never, by: never}
 		}
 		p.intake.cut = in.Port[i].Valid && !in.Port[i].Last
-		p.queues.cycles = make([]cycleQueue, c.design.Queues)
+		p.queues.cycles = make([]cycleQueue, c.design.queues)
 		p.wire.reset()
 		p.mapping.reset(c.design)
 	}
@@ -136,7 +137,7 @@ func (c *Checker) Step(in *spec.Inputs, out *spec.Outputs) *Violation {
 	if c.bus.write.active {
 		c.extendWrite(&c.bus.write, in)
 	}
-	if c.design.Follows() {
+	if c.design.follows {
 		c.slip(c.stepFollowing(out.Follow))
 	}
 	c.stepGrid(in.Sync, out)
@@ -170,7 +171,7 @@ func (c *Checker) Pending() int { return c.pending }
 func (c *Checker) NextBoundary() int64 {
 	next := c.grid.at(c.now - 1).end
 	if next == 0 {
-		next = int64(c.design.Timing.FirstTick)
+		next = c.design.sheet.firstTick
 	}
 	return c.clock - c.now + next
 }

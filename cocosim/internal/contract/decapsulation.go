@@ -10,7 +10,7 @@ func (r *reading) readPayload(b bytesOf, playout bool) spec.Reason {
 		return spec.DropTruncated
 	}
 	kind, at := b.u8(r.ipv6+6), r.ipv6+ipv6Bytes
-	for skipped := 0; skipped < spec.OptionHeaders && (kind == 0 || kind == 60); skipped++ {
+	for skipped := 0; skipped < optionHeaders && (kind == 0 || kind == 60); skipped++ {
 		kind, at = b.u8(at), at+8*b.u8(at+1)+8
 	}
 	if kind == 43 {
@@ -35,7 +35,7 @@ func (r *reading) readPayload(b bytesOf, playout bool) spec.Reason {
 	}
 	r.payload, r.toEdge = payload{kind, at, end}, true
 	return spec.NotDropped.
-		Or(spec.DropHeaderLimit, at+8 > spec.HeaderWindow).
+		Or(spec.DropHeaderLimit, at+8 > headerWindow).
 		Or(spec.DropBadPayload, kind != nextEthernet && kind != nextIPv4 && kind != nextIPv6).
 		Or(spec.DropBadInner, !sound)
 }
@@ -45,7 +45,7 @@ func (r *reading) readPayload(b bytesOf, playout bool) spec.Reason {
 func (r *reading) readHold(b bytesOf, at int) {
 	tlv, end := at+srhBytes+16*(b.u8(at+4)+1), at+srhBytes+8*b.u8(at+1)
 	if b.u8(at+2) == 4 && tlv+holdBytes <= end && b.u8(tlv) == 124 && b.u8(tlv+1) == holdBytes-2 {
-		ns := int64(b.u16(tlv+4))<<16 | int64(b.u16(tlv+6))
+		ns := int64(b.u32(tlv + 4))
 		r.held, r.hold = true, holdRange{ns, ns}
 	}
 }

@@ -1,10 +1,6 @@
 package contract
 
-import (
-	"math/big"
-
-	"pcsq/spec"
-)
+import "pcsq/spec"
 
 // An edgeFIFO follows the frames that an edge port has admitted. No pin shows when one is encapsulated, so
 // the checker plays the slowest encapsulator that the rules allow, and the core may never be behind it.
@@ -17,21 +13,13 @@ type edgeFIFO struct {
 	unhinderedBy int64 // when the work would be done if the fabric never refused a frame
 
 	// By egress: the rows that are not yet enqueued, and those of them that are encapsulated.
-	admitted, crossing [spec.MaxPorts]int
+	admitted, crossing [maxPorts]int
 }
 
 // A job is a frame that the slowest encapsulator has not finished.
 type job struct {
 	frame  *frame
 	clocks int
-}
-
-// edgeLag is what the margin that plans rely on leaves for an edge's own pipeline, beside the forwarding
-// delay and a clock of rounding each for the boundary and the position.
-func edgeLag(d *spec.Design) int64 {
-	const rounding = 2
-	clocks := new(big.Rat).Quo(big.NewRat(int64(d.EdgeDelay(0)), 1), d.Period)
-	return new(big.Int).Quo(clocks.Num(), clocks.Denom()).Int64() - int64(d.Timing.Forwarding) - rounding
 }
 
 // encapsulationClocks is the most work that any reading of a frame makes. The stated bound does not count on
@@ -45,7 +33,7 @@ func (c *Checker) encapsulationClocks(f *frame) (clocks int) {
 				growth += ethernetBytes
 			}
 		}
-		clocks = max(clocks, c.design.EdgeClocks(f.length, growth))
+		clocks = max(clocks, c.design.edgeClocks(f.length, growth))
 	}
 	return clocks
 }
@@ -53,12 +41,12 @@ func (c *Checker) encapsulationClocks(f *frame) (clocks int) {
 // admitAtEdge follows a frame into its edge's FIFO.
 func (c *Checker) admitAtEdge(egress, ingress *port, f *frame) {
 	fifo, clocks := &ingress.edge.fifo, c.encapsulationClocks(f)
-	c.Tally.hit(EdgeBacklog, fifo.work > c.design.Edge.Backlog/2)
+	c.Tally.hit(EdgeBacklog, fifo.work > c.design.sheet.edgeBacklog/2)
 	fifo.jobs, fifo.work = append(fifo.jobs, job{f, clocks}), fifo.work+clocks
 	fifo.peak = fifo.work
 	// What it would have encapsulated by now is more than its crosspoint holds.
 	c.Tally.hit(EncapsulatorWaited,
-		int64(fifo.admitted[egress.index]-c.design.CrosspointRows(ingress.index, egress.index)) > max(0, fifo.unhinderedBy-c.now))
+		int64(fifo.admitted[egress.index]-c.design.sheet.crosspointRows[ingress.index][egress.index]) > max(0, fifo.unhinderedBy-c.now))
 	fifo.unhinderedBy = max(fifo.unhinderedBy, c.now) + int64(clocks)
 	f.latest, f.inFabricBy = forever, forever
 	q := &egress.queues
@@ -72,8 +60,8 @@ func (c *Checker) checkEdgeDrop(p *port, f *frame) {
 	// The drop is decided beat by beat, so the work that counts is that at its first beat.
 	backlog := min(fifo.peak, fifo.work+int(f.last-f.first)) + c.encapsulationClocks(f)
 	c.Tally.hit(EdgeFIFOFull, true)
-	if backlog <= c.design.Edge.Backlog {
-		c.fail(p, f, "the edge dropped it with a backlog of %d clocks, and must hold one of %d", backlog, c.design.Edge.Backlog)
+	if backlog <= c.design.sheet.edgeBacklog {
+		c.fail(p, f, "the edge dropped it with a backlog of %d clocks, and must hold one of %d", backlog, c.design.sheet.edgeBacklog)
 	}
 }
 
@@ -99,20 +87,20 @@ func (c *Checker) stepEncapsulator(p *port) {
 func (c *Checker) fabricMayRefuse(p *port, f *frame) bool {
 	d, egress := c.design, int(f.fate.Receive.Egress)
 	q, fifo := &c.ports[egress].queues, &p.edge.fifo
-	if d.Feeders() == 1 && c.now > c.setUpBy() {
+	if d.feeders == 1 && c.now > c.setUpBy() {
 		return false
 	}
 	own := fifo.crossing[egress] + f.rows
 	inCrosspoint := own + int(max(0, q.readUntil-c.now))
 	backlog := own + q.edgeRows - fifo.admitted[egress] + int(max(0, q.freeAt-c.now))
-	return inCrosspoint > d.CrosspointRoom(p.index, egress) || backlog > d.Sizes.Backlog
+	return inCrosspoint > d.sheet.crosspointRoom[p.index][egress] || backlog > d.sheet.backlog
 }
 
 // finishJob puts the oldest frame into the fabric.
 func (c *Checker) finishJob(fifo *edgeFIFO) {
-	j, t := fifo.jobs[0], &c.design.Timing
+	j, t := fifo.jobs[0], &c.design.sheet
 	fifo.jobs, fifo.work = fifo.jobs[1:], fifo.work-j.clocks
-	j.frame.inFabricBy = max(c.now+int64(t.Enqueue-t.Receive)+c.edgeLag, c.setUpBy())
+	j.frame.inFabricBy = max(c.now+t.enqueue-t.receive+c.design.edge.lag, c.setUpBy())
 	fifo.crossing[j.frame.fate.Receive.Egress] += j.frame.rows
 }
 
@@ -122,14 +110,14 @@ func (c *Checker) enqueuedFromEdge(egress *port, f *frame, ev *spec.EnqueueEvent
 	q, fifo := &egress.queues, &c.ports[ev.Ingress].edge.fifo
 	for f.inFabricBy == forever {
 		// It may still have to read past the padding of the last.
-		skipping := min(fifo.jobs[0].clocks, c.design.Beats(f.length-f.readings[0].payload.to))
+		skipping := min(fifo.jobs[0].clocks, c.design.beats(f.length-f.readings[0].payload.to))
 		fifo.work, fifo.skipping = fifo.work+skipping-fifo.skipping, skipping
 		c.finishJob(fifo)
 	}
 	fifo.crossing[egress.index] -= f.rows
 	q.edgeRows, fifo.admitted[egress.index] = q.edgeRows-f.rows, fifo.admitted[egress.index]-f.rows
 
-	rows := int64(c.design.Beats(int(ev.Length)))
+	rows := int64(c.design.beats(int(ev.Length)))
 	q.freeAt, q.yielded = max(q.freeAt, c.now)+rows, q.yielded+rows
 }
 
@@ -138,7 +126,7 @@ func (c *Checker) enqueuedFromEdge(egress *port, f *frame, ev *spec.EnqueueEvent
 func (c *Checker) checkOldestFirst(p *port, f *frame) {
 	for i := range c.ports {
 		older := p.queues.offered[timeSensitive][i].first()
-		if older != nil && (f.fromEdge() || older.fromEdge()) && older.inFabricBy < f.last+int64(c.design.Timing.Enqueue) {
+		if older != nil && (f.fromEdge() || older.fromEdge()) && older.inFabricBy < f.last+c.design.sheet.enqueue {
 			c.fail(p, older, "it waits in the fabric while frame %d, which ended later, is enqueued", f.number)
 		}
 	}

@@ -29,7 +29,7 @@ type scratch struct {
 // receivedAtEdge looks a frame up, and checks its receive event if it belongs to a flow. It reports false
 // if the ordinary rules must explain the event.
 func (c *Checker) receivedAtEdge(p *port, f *frame, ev *spec.ReceiveEvent) bool {
-	if f.bad || f.length < spec.RuntBelow || f.length > c.design.MaxFrame {
+	if f.bad || f.length < ethernetBytes || f.length > c.design.maxFrame {
 		return false
 	}
 	k, s := readKeys(f.data), &c.scratch
@@ -62,7 +62,7 @@ func (c *Checker) receivedAtEdge(p *port, f *frame, ev *spec.ReceiveEvent) bool 
 		return false
 	default:
 		f.readings = append(f.readings, first.reading)
-		c.fail(p, f, "the receive event is %+v, and should be %+v", *ev, first.event)
+		c.fail(p, f, "the receive event is %+v, and for its flow should be %+v", *ev, first.event)
 	}
 	return true
 }
@@ -79,17 +79,17 @@ func (o *outcome) explains(ev *spec.ReceiveEvent) bool {
 // addOutcomes lists what may become of a frame with this match.
 func (c *Checker) addOutcomes(p *port, f *frame, k *keys, m match) {
 	e, all := m.entry, &c.scratch.outcomes
-	r := reading{entry: e, ts: true, priority: spec.Priorities, egress: e.egress, payload: k.packet}
-	if m.table == spec.EdgeByMAC {
+	r := reading{entry: e, ts: true, priority: priorities, egress: e.egress, payload: k.packet}
+	if m.table == byMAC {
 		r.payload = payload{nextEthernet, 0, f.length}
 	}
-	r.toEdge = c.design.PortConfig[e.egress].Edge
-	r.held = e.hold && c.design.PortConfig[e.egress].Playout
+	r.toEdge = c.design.portConfig[e.egress].edge
+	r.held = e.hold && c.design.portConfig[e.egress].playout
 	dropped := outcome{match: m, reading: r, event: spec.ReceiveEvent{Valid: true, Length: uint16(f.length)}}
 	dropped.event.Reason = spec.NotDropped.
-		Or(spec.DropHopLimit, m.table != spec.EdgeByMAC && k.hops <= 1).
-		Or(spec.DropHairpin, e.egress == p.index && !c.design.Hairpin).
-		Or(spec.DropTooLong, f.length > e.size || r.storedLength(f.length) > c.ports[e.egress].design.MaxFrame)
+		Or(spec.DropHopLimit, m.table != byMAC && k.hops <= 1).
+		Or(spec.DropHairpin, e.egress == p.index && !c.design.hairpin).
+		Or(spec.DropTooLong, f.length > e.size || r.storedLength(f.length) > c.ports[e.egress].egress.longest)
 
 	for _, state := range p.edge.flow(e.flow).shaped {
 		dropped.state = state
@@ -110,7 +110,7 @@ func (c *Checker) addOutcomes(p *port, f *frame, k *keys, m match) {
 func (c *Checker) shape(f *frame, o outcome, s *sample, reach int64) outcome {
 	e, last := o.entry, o.state
 	var admitted bool
-	o.state, admitted = e.next(last, reach, min(reach+e.wait, s.count+int64(c.design.Queues)-1))
+	o.state, admitted = e.next(last, reach, min(reach+e.wait, s.count+int64(c.design.queues)-1))
 	if !admitted {
 		o.event.Reason = spec.DropPoliced
 		_, o.pastQueues = e.next(last, reach, reach+e.wait)
@@ -188,13 +188,13 @@ func (c *Checker) advance(fl *flow, reason spec.Reason, surely bool) {
 
 // countUnreadable counts a frame whose IP header or port could not be read, unless its MAC address matched.
 func (c *Checker) countUnreadable(p *port, k *keys, matches []match) {
-	byMAC := 0
+	macMatches := 0
 	for _, m := range matches {
-		if m.table == spec.EdgeByMAC {
-			byMAC++
+		if m.table == byMAC {
+			macMatches++
 		}
 	}
-	surely, perhaps := byMAC == 0, byMAC < len(matches)
+	surely, perhaps := macMatches == 0, macMatches < len(matches)
 	p.countPerhaps(spec.BadIP, k.badIP && surely, k.badIP && perhaps)
 	p.countPerhaps(spec.PortUnread, k.portUnread && surely, k.portUnread && perhaps)
 	c.Tally.hit(BadIP, k.badIP && surely)

@@ -1,6 +1,9 @@
 package contract
 
-import "pcsq/spec"
+import (
+	"hash/crc32"
+	"math/bits"
+)
 
 // EtherTypes, and the Next Header values of what an edge port carries.
 const (
@@ -20,10 +23,48 @@ type payload struct {
 
 func (p payload) size() int { return p.to - p.from }
 
+// The look-up tables, in the order in which they count.
+const (
+	byMAC = iota
+	byPort
+	byAddress
+	lookUpTables
+)
+
+// lookUpWays is the number of slots that a key may have in its table.
+const lookUpWays = 3
+
+// A key is what a slot is matched by.
+type key struct {
+	address [16]byte // a MAC or IPv4 address fills the last bytes
+	port    uint16   // or the VLAN id
+	ipv6    bool
+}
+
+// buckets gives the key's place in each way of a table with so many, by the recipe in docs/edge.md.
+func (k *key) buckets(count int) (places [lookUpWays]int) {
+	var x uint32
+	for _, b := range k.address {
+		x = crcStep(x, b)
+	}
+	x = crcStep(crcStep(x, byte(k.port>>8)), byte(k.port))
+	x ^= bits.RotateLeft32(x, 5) &^ bits.RotateLeft32(x, 10)
+	x ^= bits.RotateLeft32(x, 13) &^ bits.RotateLeft32(x, 26)
+	for way := range places {
+		places[way] = int(bits.RotateLeft32(x, -11*way) % uint32(count))
+	}
+	return places
+}
+
+// crcStep takes one byte into a CRC-32, highest bit first. The library's table is for the other order.
+func crcStep(crc uint32, b byte) uint32 {
+	return bits.Reverse32(crc32.IEEETable[byte(bits.Reverse32(crc))^bits.Reverse8(b)]) ^ crc<<8
+}
+
 // keys is what an edge port reads of a device's frame.
 type keys struct {
-	tables [spec.EdgeTables]spec.EdgeKey
-	has    [spec.EdgeTables]bool
+	tables [lookUpTables]key
+	has    [lookUpTables]bool
 
 	packet     payload // the IP packet, if there is a sound one
 	hops       int
@@ -43,14 +84,14 @@ func (b bytesOf) afterTags() (etherType, at int) {
 // readKeys finds a frame's key for each of the three look-up tables.
 func readKeys(b bytesOf) (k keys) {
 	etherType, ip := b.afterTags()
-	byMAC := &k.tables[spec.EdgeByMAC]
-	copy(byMAC.Address[10:], b[:6])
-	k.has[spec.EdgeByMAC] = true
-	if ip > spec.RuntBelow {
-		byMAC.Port = uint16(b.u16(14) & 0xfff)
+	mac := &k.tables[byMAC]
+	copy(mac.address[10:], b[:6])
+	k.has[byMAC] = true
+	if ip > ethernetBytes {
+		mac.port = uint16(b.u16(14) & 0xfff)
 	}
 
-	var byAddress spec.EdgeKey
+	var ipKey key
 	var header, protocol int
 	switch etherType {
 	case typeIPv4:
@@ -59,15 +100,15 @@ func readKeys(b bytesOf) (k keys) {
 		k.badIP = b.u8(ip)>>4 != 4 || header < 20
 		const moreFragmentsAndOffset = 0x3fff
 		k.portUnread = header > 20 || b.u16(ip+6)&moreFragmentsAndOffset != 0
-		copy(byAddress.Address[12:], b[min(len(b), ip+16):])
+		copy(ipKey.address[12:], b[min(len(b), ip+16):])
 	case typeIPv6:
 		header, protocol, k.hops = 40, b.u8(ip+6), b.u8(ip+7)
 		k.packet = payload{nextIPv6, ip, ip + 40 + b.u16(ip+4)}
 		k.badIP = b.u8(ip)>>4 != 6
 		// Hop-by-hop options, a routing header, a fragment header and destination options.
 		k.portUnread = protocol == 0 || protocol == 43 || protocol == 44 || protocol == 60
-		byAddress.IPv6 = true
-		copy(byAddress.Address[:], b[min(len(b), ip+24):])
+		ipKey.ipv6 = true
+		copy(ipKey.address[:], b[min(len(b), ip+24):])
 	default:
 		return k
 	}
@@ -75,13 +116,13 @@ func readKeys(b bytesOf) (k keys) {
 		k.badIP, k.portUnread = true, false
 		return k
 	}
-	k.tables[spec.EdgeByAddress], k.has[spec.EdgeByAddress] = byAddress, true
+	k.tables[byAddress], k.has[byAddress] = ipKey, true
 
 	const tcp, udp = 6, 17
 	hasPort := protocol == tcp || protocol == udp
 	k.portUnread = k.portUnread || hasPort && k.packet.size() < header+4
-	k.tables[spec.EdgeByPort], k.has[spec.EdgeByPort] = byAddress, hasPort && !k.portUnread
-	k.tables[spec.EdgeByPort].Port = uint16(b.u16(ip + header + 2))
+	k.tables[byPort], k.has[byPort] = ipKey, hasPort && !k.portUnread
+	k.tables[byPort].port = uint16(b.u16(ip + header + 2))
 	return k
 }
 
@@ -95,18 +136,18 @@ type match struct {
 // put one key in several slots.
 func (c *Checker) lookUp(v view, k *keys, all []match) []match {
 	before := len(all)
-	for table := 0; table < spec.EdgeTables && len(all) == before; table++ {
+	for table := 0; table < lookUpTables && len(all) == before; table++ {
 		if !k.has[table] {
 			continue
 		}
-		for way, bucket := range k.tables[table].Buckets(c.design.Edge.Buckets) {
-			if s := v.slot(place{table*spec.EdgeWays + way, bucket}); s.used && s.key == k.tables[table] {
+		for way, bucket := range k.tables[table].buckets(c.design.edge.buckets) {
+			if s := v.slot(place{table*lookUpWays + way, bucket}); s.used && s.key == k.tables[table] {
 				all = append(all, match{v.entry(s.flow), table})
 			}
 		}
 	}
 	if len(all) == before {
-		all = append(all, match{table: spec.EdgeTables})
+		all = append(all, match{table: lookUpTables})
 	}
 	return all
 }

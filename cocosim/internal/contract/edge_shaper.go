@@ -44,7 +44,7 @@ type sample struct {
 
 // positionSlackNS is how far the core's position in a cycle, in whole ns, may be from the exact one.
 func (c *Checker) positionSlackNS() float64 {
-	if c.design.Follows() {
+	if c.design.follows {
 		return 3
 	}
 	return 1
@@ -52,10 +52,10 @@ func (c *Checker) positionSlackNS() float64 {
 
 // sample works out what the shaper saw of the time for a frame.
 func (c *Checker) sample(f *frame, ps *portSettings) sample {
-	at := f.last + spec.EdgeSampleClocks
+	at := f.last + edgeSampleClocks
 	b := c.grid.at(at)
-	s := sample{count: b.serial, cycleNS: float64(b.length.NS)}
-	restarting := c.grid.restarting(at, int64(c.design.Timing.SyncToTick))
+	s := sample{count: b.serial, cycleNS: float64(b.length.ns)}
+	restarting := c.grid.restarting(at, c.design.sheet.syncToTick)
 	past := c.position(b, at) - float64(ps.cutoffNS)
 	for i, slack := range [2]float64{-c.positionSlackNS(), c.positionSlackNS()} {
 		s.reach[i] = b.serial + ps.lead
@@ -68,7 +68,7 @@ func (c *Checker) sample(f *frame, ps *portSettings) sample {
 	}
 	s.dueNS = past + float64(ps.lead+1)*s.cycleNS
 	moved := b.offGrid || b.before == nil || b.before.offGrid || c.grid.latest.offGrid
-	if restarting || moved || ps.cutoffNS > b.length.NS {
+	if restarting || moved || ps.cutoffNS > b.length.ns {
 		s.dueNS = math.NaN()
 	}
 	return s
@@ -85,7 +85,7 @@ func (c *Checker) checkBooking(p *port, f *frame, ev *spec.EnqueueEvent) {
 	if f.fate.Flow == NoFlow || ev.Reason == spec.DropMissed || ev.Reason == spec.DropOverBudget {
 		return // Such an event need not name the frame's cycle.
 	}
-	sending, n := p.queues.sending, c.design.Queues
+	sending, n := p.queues.sending, c.design.queues
 	cycle := sending.serial + int64((int(ev.Queue)-sending.id+n)%n)
 	if ev.Shift {
 		cycle--

@@ -31,7 +31,7 @@ type place struct{ way, bucket int }
 // A slot leads from a key to a flow.
 type slot struct {
 	used bool
-	key  spec.EdgeKey
+	key  key
 	flow int
 }
 
@@ -41,9 +41,12 @@ type flow struct {
 	shaped   []booking // each state that its shaper may be in
 	enqueued booking   // what the enqueue events have shown
 
-	counts    [spec.EdgeCounters]span
+	counts    [flowCounters]span
 	countedAt int64
 }
+
+// flowCounters is the number of counters that each flow has.
+const flowCounters = 4
 
 // A span is the least and the most that a counter may read.
 type span struct{ least, most uint64 }
@@ -69,8 +72,8 @@ type edge struct {
 	fetched  span  // what edge_count may hold
 }
 
-func newEdge(d *spec.Design) *edge {
-	return &edge{slots: map[place]slot{}, flows: map[int]*flow{}, staged: make([]segment, d.Edge.Segments)}
+func newEdge(d *design) *edge {
+	return &edge{slots: map[place]slot{}, flows: map[int]*flow{}, staged: make([]segment, d.edgeSegments)}
 }
 
 // flow returns a flow by its number. One that was never committed has an entry of zeros.
@@ -146,7 +149,7 @@ func (c *Checker) extendWrite(w *access, in *spec.Inputs) {
 	}
 	const pipeline = 16 // clocks, between the pins and the tables
 	takenBy := max(w.gapAt, c.clearedBy()) + pipeline
-	w.by = max(w.by, takenBy+int64(c.design.Timing.Receive)+c.bus.answerWithin)
+	w.by = max(w.by, takenBy+c.design.sheet.receive+c.bus.answerWithin)
 	if offset != spec.RegEdgeCommit {
 		return
 	}
@@ -155,11 +158,11 @@ func (c *Checker) extendWrite(w *access, in *spec.Inputs) {
 		oldest = jobs[0].frame
 	}
 	if c.now <= takenBy || p.edge.fifo.skipping > 0 || oldest != nil && oldest.last <= takenBy {
-		w.by = max(w.by, c.now+int64(c.design.Timing.Receive)+c.edgeLag+c.bus.answerWithin)
+		w.by = max(w.by, c.now+c.design.sheet.receive+c.design.edge.lag+c.bus.answerWithin)
 	}
 }
 
-// storeEdge does// storeEdge does what a write of one of an edge port's table registers asks for.
+// storeEdge does what a write of one of an edge port's table registers asks for.
 func (c *Checker) storeEdge(p *port, offset uint16) {
 	e := p.edge
 	value := func(offset uint16) int { return int(c.bus.registers[spec.PortBase(p.index)+offset].value) }
@@ -175,8 +178,7 @@ func (c *Checker) storeEdge(p *port, offset uint16) {
 	case spec.RegEdgeSlot:
 		at, rest := place{value(offset) >> spec.EdgeUpperShift, value(offset) & 0xffff}, value(spec.RegEdgeKey)
 		c.noteChange(p, change{place: at, slot: e.slots[at]})
-		key := spec.EdgeKey{Address: address, Port: uint16(rest), IPv6: rest&spec.EdgeKeyIPv6 != 0}
-		e.slots[at] = slot{rest&spec.EdgeKeyUsed != 0, key, number}
+		e.slots[at] = slot{rest&spec.EdgeKeyUsed != 0, key{address, uint16(rest), rest&spec.EdgeKeyIPv6 != 0}, number}
 	case spec.RegEdgeCommit:
 		c.noteChange(p, change{entry: e.flow(number).entry})
 		e.flow(number).entry = c.stagedEntry(p, value)
@@ -189,7 +191,7 @@ func (c *Checker) storeEdge(p *port, offset uint16) {
 // noteChange remembers a change, and forgets those that no frame can still have missed.
 func (c *Checker) noteChange(p *port, latest change) {
 	e := p.edge
-	e.changes = slices.DeleteFunc(e.changes, func(old change) bool { return old.until < c.now-int64(c.design.Timing.Receive) })
+	e.changes = slices.DeleteFunc(e.changes, func(old change) bool { return old.until < c.now-c.design.sheet.receive })
 	latest.until = forever
 	e.changes = append(e.changes, latest)
 }
@@ -202,7 +204,7 @@ func (c *Checker) stagedEntry(p *port, value func(offset uint16) int) *entry {
 		size: booking & 0xffff, frames: booking >> spec.EdgeUpperShift,
 		wait: cycles & 0xff, phase: cycles >> spec.EdgePhaseShift & 0xff, period: 1 << (cycles >> spec.EdgePeriodShift),
 		class: uint8(header), stamp: header&spec.EdgeHeaderStamp != 0, full: header&spec.EdgeHeaderFull != 0,
-		hold:   header&spec.EdgeHeaderHold != 0 && c.design.PortConfig[p.index].Playout,
+		hold:   header&spec.EdgeHeaderHold != 0 && c.design.portConfig[p.index].playout,
 		listed: header >> spec.EdgeUpperShift, segments: slices.Clone(p.edge.staged),
 	}
 }
@@ -212,7 +214,7 @@ func (c *Checker) edgeWritten(p *port, w *access) {
 	e := p.edge
 	if n := len(e.changes); n > 0 && e.changes[n-1].until == forever {
 		e.changes[n-1].until = c.now
-		c.Tally.hit(ChangeWaited, c.now > w.gapAt+int64(c.design.Timing.Receive)+c.bus.answerWithin && w.at > c.clearedBy())
+		c.Tally.hit(ChangeWaited, c.now > w.gapAt+c.design.sheet.receive+c.bus.answerWithin && w.at > c.clearedBy())
 	}
 	c.Tally.hit(WriteWhileClearing, c.now > w.at+8 && w.at < c.clearedBy())
 	if e.fetching != nil {
@@ -226,7 +228,7 @@ func (c *Checker) edgeWritten(p *port, w *access) {
 }
 
 // clearedBy is the clock after reset by which an edge's tables have cleared themselves.
-func (c *Checker) clearedBy() int64 { return 4 * int64(c.design.Edge.Flows) }
+func (c *Checker) clearedBy() int64 { return 4 * int64(c.design.edgeFlows) }
 
 // startFetch notes the least that the counter can read: the latest frames may not be in it yet.
 func (c *Checker) startFetch(e *edge, f *flow, which int) {

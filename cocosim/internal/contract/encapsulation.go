@@ -3,8 +3,6 @@ package contract
 import (
 	"encoding/binary"
 	"math"
-
-	"pcsq/spec"
 )
 
 // Sizes of the headers that an edge port writes (RFC 8200 and RFC 8754).
@@ -15,6 +13,9 @@ const (
 	srhBytes      = 8 // before its segments
 	holdBytes     = 8
 )
+
+// allNodesMAC is the IPv6 group of all the nodes on a link.
+var allNodesMAC = [6]byte{0x33, 0x33, 0, 0, 0, 1}
 
 // srhSize is the size of the SRH that an entry gives its frames, or 0 if it gives them none.
 func (e *entry) srhSize() int {
@@ -96,11 +97,11 @@ func (r *reading) appendOuter(out []byte, f *frame, all []*settings, left bytesO
 	const hopLimit = 64
 	out = append(out, byte(next), hopLimit)
 	// The source is the locator, with the port's number from 1 at its end.
-	out = appendSetting(out, all, left, func(s *settings) [6]byte { return [6]byte(s.locator.Addr().AsSlice()) })
+	out = appendSetting(out, all, left, func(s *settings) [6]byte { return s.locator.bytes() })
 	out = be.AppendUint16(be.AppendUint64(out, 0), uint16(f.fate.Enqueue.Ingress)+1)
 	appendSegment(e.segments[0])
 	if e.stamp {
-		be.PutUint16(out[len(out)-16+spec.SIDStampAt:], uint16(f.fate.Enqueue.Queue))
+		be.PutUint16(out[len(out)-16+stampAt:], uint16(f.fate.Enqueue.Queue))
 	}
 	if e.listed == 0 {
 		return out
@@ -118,7 +119,7 @@ func (r *reading) appendOuter(out []byte, f *frame, all []*settings, left bytesO
 	if e.hold {
 		const holdType = 124
 		out = append(out, holdType, holdBytes-2, 0, 0)
-		written := int64(left.u16(len(out)))<<16 | int64(left.u16(len(out)+2))
+		written := int64(left.u32(len(out)))
 		out = be.AppendUint32(out, uint32(min(max(written, r.hold.least), r.hold.most)))
 	}
 	return out
@@ -130,7 +131,7 @@ func (r *reading) repack(out []byte, f *frame, all []*settings, left bytesOf) []
 	be := binary.BigEndian
 	switch {
 	case !r.toEdge:
-		out = append(out, 0x33, 0x33, 0, 0, 0, 1) // all nodes on the link
+		out = append(out, allNodesMAC[:]...)
 		out = appendSetting(out, all, left, func(s *settings) [6]byte { return [6]byte(s.ports[f.fate.Enqueue.Ingress].addresses[6:]) })
 		out = r.appendOuter(out, f, all, left)
 	case r.payload.kind == nextIPv4:
@@ -143,7 +144,7 @@ func (r *reading) repack(out []byte, f *frame, all []*settings, left bytesOf) []
 	if r.entry != nil {
 		countHop(out[inner:], r.payload.kind)
 	}
-	for len(out) < spec.MinFrame {
+	for len(out) < minFrame {
 		out = append(out, 0)
 	}
 	return out

@@ -1,19 +1,17 @@
 package contract
 
-import "pcsq/spec"
-
 // fabric is what the checker knows of the frames on their way to one egress.
 type fabric struct {
-	offered     [2][8]list             // by class and ingress
-	offeredRows [spec.MaxPorts]int     // of best effort, by ingress
-	offeredBE   int                    // frames
-	congested   [spec.Priorities]int64 // the last clock with more of those rows than a priority allows
-	readingRows int                    // of the last best-effort frame enqueued, which may not be wholly read yet
+	offered     [2][maxPorts]list // by class and ingress
+	offeredRows [maxPorts]int     // of best effort, by ingress
+	offeredBE   int               // frames
+	congested   [priorities]int64 // the last clock with more of those rows than a priority allows
+	readingRows int               // of the last best-effort frame enqueued, which may not be wholly read yet
 
 	// An ideal reader that takes a time-sensitive row on every clock.
 	freeAt     int64
-	unread     [spec.MaxPorts]crosspoint // by ingress
-	burstBytes int                       // since it was last idle
+	unread     [maxPorts]crosspoint // by ingress
+	burstBytes int                  // since it was last idle
 	burstFrom  int64
 	overloaded int64 // the last clock that an excess of traffic reached
 	spare      int64 // clocks in which it was idle
@@ -49,7 +47,7 @@ func (x *crosspoint) forget(clock int64) {
 
 // offer follows a frame into the fabric.
 func (c *Checker) offer(egress, ingress *port, f *frame) {
-	q, t := &egress.queues, &c.design.Timing
+	q, t := &egress.queues, &c.design.sheet
 	ts := f.fate.Receive.TS
 	q.offered[class(ts)][ingress.index].push(f)
 	c.Tally.hit(ToSlowerPort, egress.perByte > ingress.perByte)
@@ -60,7 +58,7 @@ func (c *Checker) offer(egress, ingress *port, f *frame) {
 		return
 	}
 	// It may wait for the time-sensitive frames that ended before it, and for nothing else.
-	earliest := f.last + int64(t.Enqueue)
+	earliest := f.last + t.enqueue
 	if q.freeAt < earliest {
 		q.burstBytes, q.burstFrom = 0, earliest
 	}
@@ -71,24 +69,24 @@ func (c *Checker) offer(egress, ingress *port, f *frame) {
 	x.forget(f.first - q.yielded)
 	x.add(f.rows, q.freeAt-q.yielded)
 	backlog := int(q.freeAt - earliest)
-	c.Tally.hit(DeepBacklog, backlog > c.design.Sizes.Backlog/2 && backlog <= c.design.Sizes.Backlog)
+	c.Tally.hit(DeepBacklog, backlog > c.design.sheet.backlog/2 && backlog <= c.design.sheet.backlog)
 	c.Tally.hit(FabricWait, latest > earliest)
 	c.Tally.LongestWait = max(c.Tally.LongestWait, latest-earliest)
 	if !c.withinBurst(q, 0) {
 		q.overloaded = q.freeAt
-	} else if wait := latest - earliest; wait > int64(t.Forwarding-t.D) {
+	} else if wait := latest - earliest; wait > int64(t.backlog) {
 		c.fail(egress, f, "it would wait %d clocks in the fabric, beyond the forwarding delay of %d, "+
-			"in a burst of only %d bytes", wait, t.Forwarding, q.burstBytes)
+			"in a burst of only %d bytes", wait, c.design.forwarding, q.burstBytes)
 	}
 }
 
 // noteCongestion is called before the best-effort rows in the fabric go down.
 func (c *Checker) noteCongestion(q *queues) {
-	total := q.readingRows + c.design.Beats(c.design.MaxFrame)
+	total := q.readingRows + c.design.beats(c.design.maxFrame)
 	for _, rows := range q.offeredRows {
 		total += rows
 	}
-	for priority, limit := range c.design.Sizes.BECrosspointRows {
+	for priority, limit := range c.design.sheet.beCrosspointRows {
 		if total > limit {
 			q.congested[priority] = c.now
 		}
@@ -96,44 +94,44 @@ func (c *Checker) noteCongestion(q *queues) {
 }
 
 // setUpBy is the first clock after reset in which an egress can report an enqueue.
-func (c *Checker) setUpBy() int64 { return int64(c.design.Queues + spec.Priorities + 5) }
+func (c *Checker) setUpBy() int64 { return int64(c.design.queues + priorities + 5) }
 
 // withinBurst reports whether the traffic, with some bytes more, is too little to fill the fabric
-// however it comes. One ingress cannot exceed that. Several keep to it by Sizes.Burst, unless the
+// however it comes. One ingress cannot exceed that. Several keep to it within 1.2 budgets, unless the
 // fabric was cut down to what their wires can bring, or an edge makes frames grow.
 func (c *Checker) withinBurst(q *queues, more int) bool {
 	d := c.design
 	afterReset := q.burstFrom > 0 && q.burstFrom < c.setUpBy()
-	return !afterReset && (d.Feeders() == 1 || d.Hairpin && !d.MixesRates() && !d.HasEdge() && q.burstBytes+more <= d.Sizes.Burst)
+	return !afterReset && (d.feeders == 1 || d.hairpin && !d.mixesRates && !d.hasEdge && q.burstBytes+more <= d.burst)
 }
 
 // checkFabricDrop allows a drop only where the traffic was more than the fabric is said to hold.
 func (c *Checker) checkFabricDrop(egress, ingress *port, f *frame) {
-	q, sizes := &egress.queues, &c.design.Sizes
+	q, sizes := &egress.queues, &c.design.sheet
 	if f.fate.Receive.TS {
 		// The drop is decided beat by beat, so the burst that counts is the one at its first beat.
 		if c.withinBurst(q, f.wireBytes()) && q.overloaded < f.first {
 			c.fail(egress, f, "the fabric dropped it in a burst of %d bytes, and must hold one of %d",
-				q.burstBytes, sizes.Burst)
+				q.burstBytes, c.design.burst)
 		}
 		x := &q.unread[ingress.index]
 		x.forget(f.first - q.yielded)
-		backlog := int(max(0, q.freeAt-f.last-int64(c.design.Timing.Enqueue))) + q.edgeRows + f.rows
-		held, room := x.rows+f.rows, c.design.CrosspointRoom(ingress.index, egress.index)
-		if backlog <= sizes.Backlog && held <= room {
+		backlog := int(max(0, q.freeAt-f.last-c.design.sheet.enqueue)) + q.edgeRows + f.rows
+		held, room := x.rows+f.rows, c.design.sheet.crosspointRoom[ingress.index][egress.index]
+		if backlog <= sizes.backlog && held <= room {
 			c.fail(egress, f, "the fabric dropped it with a backlog of %d rows, %d of them in its crosspoint, "+
-				"and must hold %d and %d", backlog, held, sizes.Backlog, room)
+				"and must hold %d and %d", backlog, held, sizes.backlog, room)
 		}
 		return
 	}
 	c.noteCongestion(q)
 	priority, waiting := f.readings[0].priority, ingress.intake.waiting[egress.index]
-	limit := sizes.BECrosspointRows[priority] - c.design.Beats(c.design.MaxFrame)
+	limit := sizes.beCrosspointRows[priority] - c.design.beats(c.design.maxFrame)
 	const inFlight = 16
-	if c.design.Feeders() > 1 && priority < spec.Priorities-1 && q.congested[priority] >= f.first {
+	if c.design.feeders > 1 && priority < priorities-1 && q.congested[priority] >= f.first {
 		return // It may have given way to a higher priority from any port.
 	}
-	if waiting <= limit && q.offeredBE < sizes.BEOrderRows-inFlight && len(f.readings) == 1 {
+	if waiting <= limit && q.offeredBE < sizes.beOrderRows-inFlight && len(f.readings) == 1 {
 		c.fail(egress, f, "the fabric dropped it with %d rows waiting, and must hold %d", waiting, limit)
 	}
 }

@@ -29,8 +29,8 @@ type following struct {
 // loopLag is more clocks than the loop takes to act on a write, or on a probe that the mapper has judged.
 const loopLag = 12
 
-func (f *following) reset(d *spec.Design) {
-	gap := d.Clocks(big.NewRat(1e9, spec.MaxTrimPPB))
+func (f *following) reset(d *design) {
+	gap := d.clocks(big.NewRat(1e9, maxTrimPPB))
 	*f = following{gap: gap, lastSlip: longAgo, endedAt: longAgo, freedAt: longAgo, lastProbe: longAgo}
 }
 
@@ -46,13 +46,13 @@ func (c *Checker) stepFollowing(pins spec.FollowPins) (slip int64) {
 		c.checkSlip(pins)
 	}
 
-	if followed != spec.NoPort && f.probes > 0 && c.grid.at(c.now).serial > c.ports[followed].mapping.neighbour.silentFrom {
+	if followed != noPort && f.probes > 0 && c.grid.at(c.now).serial > c.ports[followed].mapping.neighbour.silentFrom {
 		f.startAgain(c.now)
 	}
-	earned := f.probes >= spec.LockProbes || f.locked && c.now <= f.endedAt+loopLag
+	earned := f.probes >= lockProbes || f.locked && c.now <= f.endedAt+loopLag
 	if pins.Locked && !earned {
 		c.fail(nil, nil, "follow_locked is high after %d probes from the followed port, and a lock takes %d",
-			f.probes, spec.LockProbes)
+			f.probes, lockProbes)
 	}
 	c.Tally.hit(Locked, pins.Locked && !f.locked)
 	c.Tally.hit(Unlocked, !pins.Locked && f.locked)
@@ -67,7 +67,7 @@ func (c *Checker) checkSlip(pins spec.FollowPins) {
 		c.fail(nil, nil, "follow_longer and follow_shorter are both high")
 	case c.now-f.lastSlip < f.gap:
 		c.fail(nil, nil, "the time slips %d clocks after it last did, and a trim of %d ppm allows that once in %d",
-			c.now-f.lastSlip, spec.MaxTrimPPB/1000, f.gap)
+			c.now-f.lastSlip, maxTrimPPB/1000, f.gap)
 	case !f.heard && c.now > f.freedAt+loopLag:
 		c.fail(nil, nil, "the time slips, though the node has had no probe to follow")
 	}
@@ -86,7 +86,7 @@ func (c *Checker) checkSlip(pins spec.FollowPins) {
 func (c *Checker) followWritten() {
 	f := &c.following
 	f.startAgain(c.now)
-	if c.bus.settings().follow == spec.NoPort {
+	if c.bus.settings().follow == noPort {
 		f.heard, f.freedAt = false, c.now
 	}
 	// A probe that a mapper is judging may meet either setting, and so agree or be drift.
@@ -110,8 +110,8 @@ func (c *Checker) followProbe(p *port) {
 func (c *Checker) checkTrim(at int64, trim int32) {
 	f := &c.following
 	switch changedAt := max(f.lastProbe, f.freedAt) + loopLag; {
-	case max(trim, -trim) > spec.MaxTrimPPB:
-		c.fail(nil, nil, "follow_trim reads %d ppb, beyond the limit of %d", trim, spec.MaxTrimPPB)
+	case max(trim, -trim) > maxTrimPPB:
+		c.fail(nil, nil, "follow_trim reads %d ppb, beyond the limit of %d", trim, maxTrimPPB)
 	case !f.heard && at > changedAt && trim != 0:
 		c.fail(nil, nil, "follow_trim reads %d ppb, though the node has had no probe to follow", trim)
 	case f.trimAt > changedAt && trim != f.trim:

@@ -1,10 +1,6 @@
 package contract
 
-import (
-	"fmt"
-
-	"pcsq/spec"
-)
+import "fmt"
 
 // A frame is one frame, from its first beat in until it has left or is dropped.
 type frame struct {
@@ -64,7 +60,7 @@ func (f *frame) String() string {
 	case r.entry != nil:
 		text += fmt.Sprintf(", edge flow %d", r.entry.flow)
 	case r.local && r.ts:
-		text += fmt.Sprintf(", %s, %s tag %d", r.address, r.sid.Mode, r.sid.Tag)
+		text += fmt.Sprintf(", %s, %s tag %d", r.address, r.sid.mode, r.sid.tag)
 	case r.address.IsValid():
 		text += fmt.Sprintf(", %s, priority %d", r.address, r.priority)
 	default:
@@ -76,7 +72,7 @@ func (f *frame) String() string {
 	return text
 }
 
-func (f *frame) wireBytes() int { return spec.WireBytes(f.stored) }
+func (f *frame) wireBytes() int { return wireBytes(f.stored) }
 
 // fromEdge reports whether the frame belongs to a flow of the edge port that it came in by.
 func (f *frame) fromEdge() bool { return f.readings[0].entry != nil }
@@ -87,7 +83,7 @@ func (c *Checker) measure(f *frame) {
 	for i := range f.readings {
 		f.stored = max(f.stored, f.readings[i].storedLength(f.length))
 	}
-	f.rows = c.design.Beats(f.stored)
+	f.rows = c.design.beats(f.stored)
 }
 
 // A list is a queue of frames.

@@ -6,12 +6,34 @@ import (
 	"pcsq/spec"
 )
 
+// A duration is a cycle's length: whole nanoseconds, and four base-1000 digits down to the zeptosecond.
+type duration struct{ ns, zeptos int64 }
+
+const zeptosPerNS = 1_000_000_000_000
+
+func durationOf(ns int64, digits [4]int) duration {
+	t := duration{ns: ns}
+	for _, digit := range digits {
+		t.zeptos = 1000*t.zeptos + int64(digit)
+	}
+	return t
+}
+
+func splitDuration(ns *big.Rat) duration {
+	fraction := new(big.Rat).Sub(ns, whole(floor(ns)))
+	return duration{floor(ns), floor(times(fraction, zeptosPerNS))}
+}
+
+func (t duration) exact() *big.Rat {
+	return new(big.Rat).Add(whole(t.ns), big.NewRat(t.zeptos, zeptosPerNS))
+}
+
 // A boundary is the start of one cycle at the pins.
 type boundary struct {
 	clock   int64
 	serial  int64 // boundaries since reset
 	id      int   // 1..N
-	length  spec.Duration
+	length  duration
 	probing bool  // its guard holds a probe and a reply
 	end     int64 // the clock of the next boundary, unless sync_in cuts the cycle short
 	offGrid bool  // its length or its phase differs from the last cycle's
@@ -20,19 +42,20 @@ type boundary struct {
 	before  *boundary
 }
 
-// budget is that of the cycle, at the rate of a design or of one of its ports.
-func (b *boundary) budget(d *spec.Design) int { return d.Budget(b.length.NS, b.probing) }
+// budget is that of the cycle, at the rate of a port.
+func (b *boundary) budget(e *egress) int { return e.budget(b.length.ns, b.probing) }
 
 // A grid works out the boundaries in exact arithmetic, as far ahead of the pins as the core does.
 type grid struct {
 	lead    int64    // clocks by which the core's timer is ahead of cycle_tick
 	origin  int64    // the clock of the grid's first boundary
 	elapsed *big.Rat // ns from there to the next
+	slipped int64    // ns by which following has lengthened the cycles since
 	next    int64    // the clock of the next boundary
 	restart bool     // it is the first of a new grid
 	latest  *boundary
 
-	length, newLength spec.Duration
+	length, newLength duration
 	changeFrom        int64 // the clock from which newLength may be taken; 0 if none is pending
 	step              int64
 	stepPending       bool
@@ -43,14 +66,14 @@ type grid struct {
 // keptBoundaries is more than can lie between the grid's lead and the pins.
 const keptBoundaries = 8
 
-func (g *grid) reset(d *spec.Design) {
-	*g = grid{lead: int64(1 + d.Timing.AdmitLag + d.Timing.SendLead), length: d.Timing.Cycle}
-	g.latest = &boundary{clock: -1, length: d.Timing.Cycle}
-	g.start(int64(d.Timing.FirstTick))
+func (g *grid) reset(d *design) {
+	*g = grid{lead: d.sheet.timerLead, length: splitDuration(d.cycle)}
+	g.latest = &boundary{clock: -1, length: g.length, probing: d.probeCycles > 0}
+	g.start(d.sheet.firstTick)
 }
 
 func (g *grid) start(clock int64) {
-	g.origin, g.elapsed, g.next, g.restart = clock, new(big.Rat), clock, true
+	g.origin, g.elapsed, g.slipped, g.next, g.restart = clock, new(big.Rat), 0, clock, true
 }
 
 // at returns the start of the cycle that is being sent in a clock.
@@ -77,7 +100,7 @@ func (c *Checker) stepGrid(syncIn bool, out *spec.Outputs) {
 	g := &c.grid
 	const syncRise = 3 // clocks from the pin to the restart
 	if g.rose {
-		g.start(c.now - syncRise + int64(c.design.Timing.SyncToTick))
+		g.start(c.now - syncRise + c.design.sheet.syncToTick)
 		c.Tally.hit(Sync, true)
 	}
 	if c.now+g.lead == g.next {
@@ -109,10 +132,10 @@ func (c *Checker) slip(ns int64) {
 	if ns == 0 || g.restart { // The time of a new grid has not started yet.
 		return
 	}
-	c.following.slipped += ns
+	c.following.slipped, g.slipped = c.following.slipped+ns, g.slipped+ns
 	g.elapsed.Add(g.elapsed, big.NewRat(ns, 1))
 	was := g.next
-	g.next = max(g.origin+c.design.Clocks(g.elapsed), c.now+g.lead)
+	g.next = max(g.origin+c.design.clocks(g.elapsed), c.now+g.lead)
 	g.latest.end = g.next
 	for i := range c.ports {
 		c.ports[i].mapping.moveSettling(was, g.next)
@@ -121,14 +144,28 @@ func (c *Checker) slip(ns int64) {
 
 // position is how many ns of the node's time lie between a boundary and a recent clock.
 func (c *Checker) position(b *boundary, clock int64) float64 {
-	return float64(clock-b.clock)*c.periodNS - float64(c.following.slipped-b.slipped)
+	return float64(clock-b.clock)*c.design.periodNS - float64(c.following.slipped-b.slipped)
+}
+
+// checkTime checks a read of time_lo: the ns since the grid's first boundary, as they were during the read.
+func (c *Checker) checkTime(at int64, got uint32) {
+	g := &c.grid
+	if at < g.origin {
+		return // The time has no meaning until its grid starts.
+	}
+	const slackNS = 3 // for whole nanoseconds, and a slip on either side
+	timeAt := func(clock int64) int64 { return floor(times(c.design.period, clock-g.origin)) - g.slipped }
+	least, most := timeAt(at)-slackNS, timeAt(c.now)+slackNS
+	if got-uint32(least) > uint32(most-least) { // The word wraps.
+		c.fail(nil, nil, "time_lo reads %d, and the grid started from %d to %d ns before", got, least, most)
+	}
 }
 
 // addBoundary starts a cycle, with whatever new length or phase step was waiting for one.
 func (c *Checker) addBoundary() {
 	g, d := &c.grid, c.design
 	last := g.latest
-	b := &boundary{clock: g.next, serial: last.serial + 1, id: last.id%d.Queues + 1, before: last}
+	b := &boundary{clock: g.next, serial: last.serial + 1, id: last.id%d.queues + 1, before: last}
 	if g.restart {
 		b.id, b.offGrid, b.cut, g.restart = 1, true, true, false
 	}
@@ -137,14 +174,14 @@ func (c *Checker) addBoundary() {
 		c.Tally.hit(CycleChange, true)
 	}
 	b.length, b.probing = g.length, c.bus.settings().probeCycles != 0
-	g.elapsed.Add(g.elapsed, g.length.Rat())
+	g.elapsed.Add(g.elapsed, g.length.exact())
 	if g.stepPending {
 		g.elapsed.Add(g.elapsed, big.NewRat(g.step, 1))
 		g.stepPending, b.offGrid = false, true
 		c.Tally.hit(PhaseStep, true)
 	}
 	// Each boundary is worked out from the grid's first, so that no rounding can add up.
-	g.next = g.origin + d.Clocks(g.elapsed)
+	g.next = g.origin + d.clocks(g.elapsed)
 	b.end, g.latest = g.next, b
 	for i, old := 0, b; old != nil; i, old = i+1, old.before {
 		if i == keptBoundaries {

@@ -16,17 +16,17 @@ type intake struct {
 	cut   bool // a reset fell inside the next frame
 	ended list
 	// By egress: the best-effort rows that were in its crosspoint when the last frame was judged.
-	waiting [spec.MaxPorts]int
+	waiting [maxPorts]int
 }
 
 // due reports whether a frame's receive event must come in this clock.
 func (n *intake) due(c *Checker) bool {
-	return n.ended.head != nil && n.ended.head.last+int64(c.design.Timing.Receive) == c.now
+	return n.ended.head != nil && n.ended.head.last+c.design.sheet.receive == c.now
 }
 
 // beatIn adds a beat to the frame that is arriving, or notes a gap in it.
 func (c *Checker) beatIn(p *port, in *spec.PortInputs, upper *spec.UpperHalf) {
-	n, bytes := &p.intake, c.design.Width/8
+	n, bytes := &p.intake, c.design.width/8
 	if !in.Valid {
 		c.Tally.hit(GapInFrame, true)
 		return
@@ -42,7 +42,7 @@ func (c *Checker) beatIn(p *port, in *spec.PortInputs, upper *spec.UpperHalf) {
 	}
 	f.bad = f.bad || !solid || in.Last && in.User
 	f.length += count
-	if f.length <= c.design.MaxFrame {
+	if f.length <= c.design.maxFrame {
 		f.data = pins.Append(f.data, count)
 	}
 	if !in.Last {
@@ -57,12 +57,12 @@ func (c *Checker) beatIn(p *port, in *spec.PortInputs, upper *spec.UpperHalf) {
 func (c *Checker) received(p *port, ev *spec.ReceiveEvent) {
 	if !p.intake.due(c) || !ev.Valid {
 		c.fail(p, p.intake.ended.first(), "receive.valid is %t, but an event comes %d clocks after each last beat",
-			ev.Valid, c.design.Timing.Receive)
+			ev.Valid, c.design.sheet.receive)
 		return
 	}
 	f := p.intake.ended.pop()
 	f.fate.Receive = *ev
-	f.current = c.grid.at(f.last + int64(c.design.Timing.D))
+	f.current = c.grid.at(f.last + c.design.sheet.current)
 	if p.edge == nil || !c.receivedAtEdge(p, f, ev) {
 		c.keepReadings(p, f, ev)
 	}
@@ -71,7 +71,7 @@ func (c *Checker) received(p *port, ev *spec.ReceiveEvent) {
 	}
 	c.measure(f)
 	c.countReceive(p, ev)
-	c.Tally.hit(TooLongForPort, ev.Reason == spec.DropOversize && f.length <= c.design.MaxFrame)
+	c.Tally.hit(TooLongForPort, ev.Reason == spec.DropOversize && f.length <= c.design.maxFrame)
 
 	switch {
 	case ev.Probe:
@@ -158,8 +158,8 @@ type timing struct {
 }
 
 // eachTiming gives one timing, or for a stamped SID one for each mapping that the port may hold.
-func (c *Checker) eachTiming(p *port, f *frame, sid *spec.SID, yield func(timing)) {
-	n, tag, stamp := c.design.Queues, int(sid.Tag), int(sid.Stamp)
+func (c *Checker) eachTiming(p *port, f *frame, s *sid, yield func(timing)) {
+	n, tag, stamp := c.design.queues, s.tag, s.stamp
 	within := func(t timing, least, most int) {
 		if tag < least || tag > most {
 			t.reason = spec.DropTagRange
@@ -167,10 +167,10 @@ func (c *Checker) eachTiming(p *port, f *frame, sid *spec.SID, yield func(timing
 		yield(t)
 	}
 	switch {
-	case sid.Mode == spec.Absolute:
+	case s.mode == absolute:
 		within(timing{ahead: (tag - f.current.id + n) % n}, 1, n)
 		return
-	case sid.Mode == spec.Relative || stamp == 0:
+	case s.mode == relative || stamp == 0:
 		within(timing{ahead: tag}, 0, n-1)
 		return
 	case stamp > n:
@@ -182,17 +182,17 @@ func (c *Checker) eachTiming(p *port, f *frame, sid *spec.SID, yield func(timing
 	}
 	// A frame that met a mapping also met the margin and the length that it was learned under.
 	const settling = 8
-	lengths := [2]int64{f.current.length.NS, c.grid.at(f.current.clock - 1).length.NS}
+	lengths := [2]int64{f.current.length.ns, c.grid.at(f.current.clock - 1).length.ns}
 	for offset := range n {
 		if !p.mapping.possible(offset, c.now) {
 			continue
 		}
-		for _, s := range c.bus.since(c.now - settling) {
+		for _, set := range c.bus.since(c.now - settling) {
 			for i, length := range lengths {
 				if i > 0 && (length == lengths[0] || c.now > f.current.clock+settling) {
 					break
 				}
-				window := 2 + int((int64(s.marginNS)+length-1)/length)
+				window := mappedWindow(int64(set.marginNS), length)
 				t := timing{ahead: 1}
 				lead := (stamp + offset - f.current.id + n) % n
 				t.outside = lead == 0 || lead > window

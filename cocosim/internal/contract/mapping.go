@@ -2,8 +2,6 @@ package contract
 
 import (
 	"math"
-
-	"pcsq/spec"
 )
 
 const (
@@ -42,17 +40,17 @@ type neighbour struct {
 }
 
 type askedProbe struct {
-	spec.Probe
+	probe
 	at int64
 }
 
-func (m *mapping) reset(d *spec.Design) {
-	m.until = make([]int64, d.Queues+1)
+func (m *mapping) reset(d *design) {
+	m.until = make([]int64, d.queues+1)
 	for i := range m.until {
 		m.until[i] = longAgo
 	}
 	m.until[0], m.empty, m.forcedUntil = forever, true, longAgo
-	m.discardedAt, m.surelySettlingUntil, m.settlingUntil = longAgo, int64(d.Timing.FirstTick), int64(d.Timing.FirstTick)
+	m.discardedAt, m.surelySettlingUntil, m.settlingUntil = longAgo, d.sheet.firstTick, d.sheet.firstTick
 }
 
 // possible reports whether the port may hold a mapping with this offset, or noMapping, in a clock.
@@ -109,7 +107,7 @@ func (m *mapping) moveSettling(from, to int64) {
 // roundingNS is what whole nanoseconds add to the difference between two probes. A slip of the time
 // may fall on either side of a boundary or a probe, and so adds to it.
 func (c *Checker) roundingNS() float64 {
-	if c.design.Follows() {
+	if c.design.follows {
 		return 5
 	}
 	return 3
@@ -133,17 +131,17 @@ func (c *Checker) discardMappings(surely, atMost int64) {
 // probeIn takes a frame that the mapper consumed.
 func (c *Checker) probeIn(p *port, f *frame) {
 	m, d, b := &p.mapping, c.design, c.grid.at(c.now)
-	probe, formed := spec.DecodeProbe(f.data)
-	mismatch := int(probe.Queues) != d.Queues || probe.Cycle != c.grid.latest.length
-	usable := probe.X >= 1 && int(probe.X) <= d.Queues && int64(probe.Position) <= probe.Cycle.NS && probe.Interval != 0
-	if !formed || probe.Reply || !mismatch && !usable || c.now > m.discardedAt && c.now < m.surelySettlingUntil {
+	heard, formed := readProbe(f.data)
+	mismatch := heard.queues != d.queues || heard.cycle != c.grid.latest.length
+	usable := heard.x >= 1 && heard.x <= d.queues && heard.positionNS <= heard.cycle.ns && heard.interval != 0
+	if !formed || heard.reply || !mismatch && !usable || c.now > m.discardedAt && c.now < m.surelySettlingUntil {
 		return
 	}
-	margin, cycle := float64(c.bus.settings().marginNS), float64(b.length.NS)
+	margin, cycle := float64(c.bus.settings().marginNS), float64(b.length.ns)
 	// The mapper surely looks at a probe only if it has settled, and has finished with the one before.
 	looked := c.now > m.settlingUntil && c.now > m.busyUntil
 	m.busyUntil = c.now + 12 + int64(margin/cycle) + 3
-	fresh, stale := m.neighbour.judge(&probe, b.serial, looked && !mismatch)
+	fresh, stale := m.neighbour.judge(&heard, b.serial, looked && !mismatch)
 	if stale {
 		c.Tally.hit(StaleProbe, true)
 		return
@@ -152,7 +150,7 @@ func (c *Checker) probeIn(p *port, f *frame) {
 		m.until[0], m.anchored, m.neighbour.known = forever, false, false
 		return
 	}
-	m.asked = append(m.asked, askedProbe{probe, c.now})
+	m.asked = append(m.asked, askedProbe{heard, c.now})
 	if len(m.asked) > 4096 {
 		m.asked = append(m.asked[:1], m.asked[2048:]...) // The oldest may be the one answered.
 	}
@@ -161,30 +159,30 @@ func (c *Checker) probeIn(p *port, f *frame) {
 
 	// Where the margin after cycle X ends, counted from the start of our own cycle X.
 	arrival := c.position(b, f.last-int64(f.rows-1))
-	end := float64(b.id-int(probe.X))*cycle + arrival + cycle - float64(probe.Position) + margin
+	end := float64(b.id-heard.x)*cycle + arrival + cycle - float64(heard.positionNS) + margin
 	m.learn(c, end, cycle, looked && fresh, c.bus.settings().follow == p.index)
 }
 
 // judge says whether a probe is surely fresh, or surely stale or foreign, and then remembers it.
-func (n *neighbour) judge(p *spec.Probe, serial int64, looked bool) (fresh, stale bool) {
+func (n *neighbour) judge(p *probe, serial int64, looked bool) (fresh, stale bool) {
 	after := func(old uint32) bool {
-		age := (p.Sequence - old) & spec.SequenceMask
-		return age != 0 && age <= spec.SequenceMask/2
+		age := (p.sequence - old) & sequenceMask
+		return age != 0 && age <= sequenceMask/2
 	}
-	same := n.known && p.From.Node == n.node
+	same := n.known && p.from == n.node
 	silent := serial > n.silentFrom
 	fresh = silent || same && after(n.newest)
 	stale = n.known && serial < n.heardTo && (!same && n.confirmed || same && !after(n.sure))
 	if stale {
 		return false, true
 	}
-	wait := 4 * int64(p.Interval)
+	wait := 4 * p.interval
 	n.silentFrom = max(n.silentFrom, serial+wait+1)
 	switch {
 	case fresh && looked:
-		*n = neighbour{true, same && serial < n.heardTo, p.From.Node, p.Sequence, p.Sequence, serial + wait - 1, serial + wait + 1}
+		*n = neighbour{true, same && serial < n.heardTo, p.from, p.sequence, p.sequence, serial + wait - 1, serial + wait + 1}
 	case fresh && same:
-		n.newest, n.confirmed = p.Sequence, n.confirmed && serial < n.heardTo
+		n.newest, n.confirmed = p.sequence, n.confirmed && serial < n.heardTo
 		n.heardTo = min(n.heardTo, serial+wait-1)
 	default:
 		n.known = false
@@ -194,12 +192,12 @@ func (n *neighbour) judge(p *spec.Probe, serial int64, looked bool) (fresh, stal
 
 // learn takes a probe that was accepted, or that may have been if sure is false.
 func (m *mapping) learn(c *Checker, end, cycle float64, sure, followed bool) {
-	queues, tolerance := c.design.Queues, float64(c.design.Timing.ToleranceNS)
+	queues, tolerance := c.design.queues, float64(c.design.toleranceNS)
 	moved := math.Abs(math.Remainder(end-m.anchor, float64(queues)*cycle))
 	roundingNS := c.roundingNS()
 	agreesTo, driftsFrom := tolerance-roundingNS, tolerance+roundingNS
 	if followed { // What the node can pull back is no drift. The core sees a move of one cycle at most.
-		reach := float64(c.design.Following.ReachNS())
+		reach := float64(c.design.sheet.reachNS)
 		agreesTo, driftsFrom = min(reach, cycle)-1-roundingNS, reach+roundingNS
 	}
 	doubt := 1
@@ -232,7 +230,7 @@ func (m *mapping) learn(c *Checker, end, cycle float64, sure, followed bool) {
 	}
 	m.empty = false
 	// Y is the first cycle that starts after the end, which the core may put later by its tolerance.
-	for _, at := range [2]float64{end - c.periodNS - roundingNS, end + tolerance + 2*c.periodNS + roundingNS} {
+	for _, at := range [2]float64{end - c.design.periodNS - roundingNS, end + tolerance + 2*c.design.periodNS + roundingNS} {
 		m.until[((int(math.Floor(at/cycle))+1)%queues+queues)%queues+1] = forever
 	}
 }
@@ -240,47 +238,51 @@ func (m *mapping) learn(c *Checker, end, cycle float64, sure, followed bool) {
 // probeOut checks a probe or a reply that has left.
 func (c *Checker) probeOut(p *port, data []byte) {
 	m, w, d := &p.mapping, &p.wire, c.design
-	probe, formed := spec.DecodeProbe(data)
+	sent, formed := readProbe(data)
 	if p.edge != nil {
 		c.fail(p, nil, "a probe left by an edge port, which sends none")
 		return
 	}
-	if !formed || int(probe.Queues) != d.Queues {
+	if !formed || !isAddressedAsProbe(data) || sent.queues != d.queues {
 		c.fail(p, nil, "a probe left in a form that no neighbour would take: %x", data)
 		return
 	}
-	if probe.Reply {
-		c.checkReply(p, m, &probe)
+	if sent.reply {
+		c.checkReply(p, m, &sent)
 		return
 	}
 	c.Tally.hit(ProbeSent, true)
 	// A probe of one beat has its time in that beat, which may not change while the MAC stalls.
 	left := w.taken
-	if d.Beats(spec.ProbeLength) == 1 {
+	if d.beats(probeLength) == 1 {
 		left = w.shown
 	}
 	b := c.grid.at(left - 1)
 	position := c.position(b, left-1)
-	if b.clock >= left || c.grid.restarting(left-1, int64(d.Timing.SyncToTick)) {
+	if b.clock >= left || c.grid.restarting(left-1, d.sheet.syncToTick) {
 		return // The time was restarted under it, so it has no position.
 	}
-	if int(probe.X) != b.id || math.Abs(float64(probe.Position)-position) > c.roundingNS() {
+	if sent.x != b.id || math.Abs(float64(sent.positionNS)-position) > c.roundingNS() {
 		c.fail(p, nil, "a probe says that it left %d ns into cycle %d, but it left %.0f ns into cycle %d",
-			probe.Position, probe.X, position, b.id)
+			sent.positionNS, sent.x, position, b.id)
+	}
+	// A length that changes while the probe is made may leave it with bytes of both.
+	if steady := w.stalls == 0 && !w.committed && !b.offGrid && c.grid.latest == b; steady && sent.cycle != b.length {
+		c.fail(p, nil, "a probe gives the cycle's length as %+v, and it is %+v", sent.cycle, b.length)
 	}
 }
 
 // checkReply wants a reply to answer a probe that came, with a mapping that the port may hold.
-func (c *Checker) checkReply(p *port, m *mapping, reply *spec.Probe) {
+func (c *Checker) checkReply(p *port, m *mapping, reply *probe) {
 	c.Tally.hit(ReplySent, true)
-	n := c.design.Queues
+	n := c.design.queues
 	for i, a := range m.asked {
-		if a.Sequence != reply.Sequence || a.From.Node != reply.Prober || a.T1 != reply.T1 || a.X != reply.X {
+		if a.sequence != reply.sequence || a.from != reply.prober || a.t1 != reply.t1 || a.x != reply.x {
 			continue
 		}
-		offset := (int(reply.Y) - int(reply.X) + n) % n
-		if reply.Y == 0 || m.until[offset+1] < a.at && m.forcedUntil < a.at {
-			c.fail(p, nil, "a reply maps cycle %d to %d, which the probes do not bear out", reply.X, reply.Y)
+		offset := (reply.y - reply.x + n) % n
+		if reply.y == 0 || m.until[offset+1] < a.at && m.forcedUntil < a.at {
+			c.fail(p, nil, "a reply maps cycle %d to %d, which the probes do not bear out", reply.x, reply.y)
 		}
 		m.asked = m.asked[:copy(m.asked, m.asked[i+1:])]
 		return

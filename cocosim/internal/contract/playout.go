@@ -44,7 +44,7 @@ var never = moment{cycle: forever}
 // timeAt gives the least and the most that the node's time, in whole ns, may be in a recent clock.
 func (c *Checker) timeAt(clock int64) (least, most moment) {
 	b := c.grid.at(clock)
-	if c.grid.restarting(clock, int64(c.design.Timing.SyncToTick)) {
+	if c.grid.restarting(clock, c.design.sheet.syncToTick) {
 		return moment{b.serial, 0}, moment{b.serial, math.Inf(1)} // It has no position until the new grid starts.
 	}
 	position, slack := c.position(b, clock), c.positionSlackNS()
@@ -87,8 +87,8 @@ type playout struct {
 
 // slotOf is the start of the slot in which a moment lies. The last slot runs to the end of the cycle.
 func (c *Checker) slotOf(m moment) moment {
-	width := float64(c.design.Playout.SlotNS)
-	return moment{m.cycle, min(math.Floor(m.ns/width), float64(c.design.Playout.Slots-1)) * width}
+	width := float64(c.design.store.slotNS)
+	return moment{m.cycle, min(math.Floor(m.ns/width), float64(c.design.store.slots-1)) * width}
 }
 
 // findNext works out which frames may leave first, and when.
@@ -110,7 +110,7 @@ func (c *Checker) findNext(o *playout) {
 	o.next = slices.DeleteFunc(o.next, first.surelyBefore)
 
 	// What goes before `first` lies in its slot at the latest.
-	slotEnd := first.slot[1].plus(float64(c.design.Playout.SlotNS))
+	slotEnd := first.slot[1].plus(float64(c.design.store.slotNS))
 	if c.slotOf(slotEnd) == first.slot[1] {
 		slotEnd.ns = math.Inf(1)
 	}
@@ -123,7 +123,7 @@ func (c *Checker) findNext(o *playout) {
 // judgeHeld says what is wrong with a held frame's enqueue event, if anything is. The frame is due so
 // many cycles after the one being sent.
 func (c *Checker) judgeHeld(p *port, f *frame, ahead int, ev *spec.EnqueueEvent) (problem string) {
-	q, n := &p.queues, c.design.Queues
+	q, n := &p.queues, c.design.queues
 	want := spec.EnqueueEvent{Valid: true, Length: ev.Length, TS: true, Ingress: ev.Ingress}
 	switch {
 	case ahead < 0 || ahead >= n:
@@ -145,16 +145,16 @@ func (c *Checker) judgeHeld(p *port, f *frame, ahead int, ev *spec.EnqueueEvent)
 // of those have left the store, for the lane before the gate.
 func (c *Checker) checkStore(p *port, f *frame, full bool) (problem string) {
 	o, d := p.playout, c.design
-	cells := o.cells + d.HeldCells(f.stored)
+	cells := o.cells + d.heldCells(f.stored)
 	if c.now > o.lingerUntil {
 		o.lingering = 0
 	}
-	readAhead := d.HeldCells(len(p.wire.data)) + spec.HeldLaneRows + 8
+	readAhead := d.heldCells(len(p.wire.data)) + heldLaneRows + 8
 	switch {
-	case full && cells+o.lingering <= d.Playout.Cells && !c.calendarMayBeFull(p):
-		return fmt.Sprintf("with it the store would hold %d of its %d cells", cells, d.Playout.Cells)
-	case !full && cells-readAhead > d.Playout.Cells:
-		return fmt.Sprintf("with it the store holds %d cells, and has only %d", cells, d.Playout.Cells)
+	case full && cells+o.lingering <= d.store.cells && !c.calendarMayBeFull(p):
+		return fmt.Sprintf("with it the store would hold %d of its %d cells", cells, d.store.cells)
+	case !full && cells-readAhead > d.store.cells:
+		return fmt.Sprintf("with it the store holds %d cells, and has only %d", cells, d.store.cells)
 	}
 	return ""
 }
@@ -162,20 +162,20 @@ func (c *Checker) checkStore(p *port, f *frame, full bool) (problem string) {
 // calendarMayBeFull reports whether software has lately cut the cycle to under a quarter of a length at
 // which frames were held. The cycles may then pass faster than the calendar can sort those frames.
 func (c *Checker) calendarMayBeFull(p *port) bool {
-	return slices.ContainsFunc(p.playout.held, func(h *heldFrame) bool { return h.cycleNS > 4*p.queues.sending.length.NS })
+	return slices.ContainsFunc(p.playout.held, func(h *heldFrame) bool { return h.cycleNS > 4*p.queues.sending.length.ns })
 }
 
 // hold puts a frame that was admitted in the store. One that perhaps has no hold, and so lies in its cycle's queue,
 // is kept here too: it may leave at any time from the start of its cycle.
 func (c *Checker) hold(p *port, f *frame, ahead int, perhapsNot bool) {
 	o, sending := p.playout, p.queues.sending
-	h := &heldFrame{frame: f, turn: o.turns, cells: c.design.HeldCells(f.stored), due: [2]moment{never}}
+	h := &heldFrame{frame: f, turn: o.turns, cells: c.design.heldCells(f.stored), due: [2]moment{never}}
 	// A hold is turned into cycles by the length in force, which near a boundary may be that of either side.
 	const near = 8 // clocks
-	admission := c.now + int64(c.design.Timing.D-c.design.Timing.Enqueue)
+	admission := c.now + c.design.sheet.current - c.design.sheet.enqueue
 	surelyCut, perhapsCut := true, false
-	for _, length := range [2]int64{c.grid.at(admission - near).length.NS, c.grid.at(admission + near).length.NS} {
-		limit := int64(c.design.Playout.HoldCycles)*length - 1
+	for _, length := range [2]int64{c.grid.at(admission - near).length.ns, c.grid.at(admission + near).length.ns} {
+		limit := c.design.store.holdCycles*length - 1
 		due := func(ns int64) moment {
 			ns = min(ns, limit)
 			return moment{sending.serial + int64(max(1, ahead)) + ns/length, float64(ns % length)}

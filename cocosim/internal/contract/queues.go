@@ -29,7 +29,7 @@ type queues struct {
 	fabric
 	cycles     []cycleQueue
 	started    []*round // oldest first
-	priorities [spec.Priorities]list
+	priorities [priorities]list
 	rows       [2]int // by class
 	sending    *boundary
 	budget     int // in that cycle
@@ -37,8 +37,8 @@ type queues struct {
 
 // stepQueues checks an enqueue event, or that none is overdue.
 func (c *Checker) stepQueues(p *port, ev *spec.EnqueueEvent) {
-	q, t := &p.queues, &c.design.Timing
-	if b := c.grid.at(c.now + int64(t.D-t.Enqueue)); b != q.sending {
+	q, t := &p.queues, &c.design.sheet
+	if b := c.grid.at(c.now + t.current - t.enqueue); b != q.sending {
 		c.rotate(p, b)
 	}
 	if c.now >= q.freeAt {
@@ -62,13 +62,13 @@ func (q *queues) overdue(f *frame, now int64) bool {
 // rotate starts a cycle at admission: its queue's frames become a round that is due on the wire.
 func (c *Checker) rotate(p *port, b *boundary) {
 	q := &p.queues
-	q.sending, q.budget = b, b.budget(p.design)
+	q.sending, q.budget = b, b.budget(p.egress)
 	if b.id == 0 {
 		return
 	}
 	// What is unsent now may keep its queue, unless it is about to leave. The core decides that a
 	// few clocks before an event could show it.
-	const decided, inFlight = spec.StuckClocks + 5, spec.EndingRows + spec.TSLaneRows + 8
+	const decided, inFlight = stuckClocks + 5, endingRows + tsLaneRows + 8
 	for i, r := range q.started {
 		r.disturbed = r.disturbed || b.offGrid
 		r.holds = (r.holds || r.start.serial == b.serial-1) &&
@@ -79,7 +79,7 @@ func (c *Checker) rotate(p *port, b *boundary) {
 		r.start = b
 		r.disturbed = b.cut || r.bytes > q.budget || p.wire.behind(c.now, b.clock) || q.behind()
 		q.started = append(q.started, &r)
-		c.Tally.hit(FullCycle, r.bytes > q.budget-spec.WireBytes(p.design.MaxFrame) && queue.closed)
+		c.Tally.hit(FullCycle, r.bytes > q.budget-wireBytes(p.egress.longest) && queue.closed)
 	}
 	*queue = cycleQueue{freedAt: queue.freedAt}
 }
@@ -174,8 +174,8 @@ func (c *Checker) enqueuedBE(p *port, f *frame, ev *spec.EnqueueEvent) string {
 	if ev.Reason == spec.NotDropped {
 		q.priorities[ev.Queue].push(f)
 	}
-	lanes := spec.Priorities*spec.LaneRows + c.design.Beats(p.design.MaxFrame) + 8
-	return checkRoom(ev.Reason != spec.NotDropped, q.rows[bestEffort], f.rows, p.design.Sizes.BERows[ev.Queue], lanes)
+	lanes := priorities*laneRows + c.design.beats(p.egress.longest) + 8
+	return checkRoom(ev.Reason != spec.NotDropped, q.rows[bestEffort], f.rows, p.egress.beRows[ev.Queue], lanes)
 }
 
 // enqueuedTS does the same for a time-sensitive frame. It is enough that one of the cycles that the
@@ -237,7 +237,7 @@ type verdict struct {
 
 // judge checks an event for a frame that is due so many cycles after the one being sent.
 func (c *Checker) judge(p *port, f *frame, ahead int, ev *spec.EnqueueEvent) (v verdict, problem string) {
-	q, n := &p.queues, c.design.Queues
+	q, n := &p.queues, c.design.queues
 	want := spec.EnqueueEvent{Valid: true, Length: ev.Length, TS: true, Ingress: ev.Ingress}
 	missed := ahead < 0 || ahead >= n
 	v.ids = [2]int{1, 0}
@@ -264,8 +264,8 @@ func (c *Checker) judge(p *port, f *frame, ahead int, ev *spec.EnqueueEvent) (v 
 			} else {
 				want.Reason, want.Queue, want.Shift = spec.NotDropped, uint8(id), i == 1
 			}
-			lanes := spec.TSLaneRows + c.design.Beats(p.design.MaxFrame) + 8
-			problem = checkRoom(want.Reason != spec.NotDropped, q.rows[timeSensitive], f.rows, p.design.Sizes.TSRows, lanes)
+			lanes := tsLaneRows + c.design.beats(p.egress.longest) + 8
+			problem = checkRoom(want.Reason != spec.NotDropped, q.rows[timeSensitive], f.rows, p.egress.tsRows, lanes)
 			break
 		}
 	}

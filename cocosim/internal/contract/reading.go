@@ -17,7 +17,7 @@ type reading struct {
 	ts       bool
 	demoted  bool
 	egress   int
-	sid      spec.SID
+	sid      sid
 
 	ipv6    int // where its header starts
 	srh     int // where the SRH starts, if End.X moves on to another segment
@@ -46,13 +46,15 @@ func (b bytesOf) u8(at int) int {
 
 func (b bytesOf) u16(at int) int { return b.u8(at)<<8 | b.u8(at+1) }
 
+func (b bytesOf) u32(at int) uint32 { return uint32(b.u16(at))<<16 | uint32(b.u16(at+2)) }
+
 // read applies the rules that need only the frame's bytes and the registers. They may stand in any
 // order: [spec.Reason.Or] knows which takes precedence.
 func (c *Checker) read(f *frame, s *settings, port int) (r reading) {
 	r.reason = spec.NotDropped.
 		Or(spec.DropBad, f.bad).
-		Or(spec.DropRunt, f.length < spec.RuntBelow).
-		Or(spec.DropOversize, f.length > c.design.MaxFrame)
+		Or(spec.DropRunt, f.length < ethernetBytes).
+		Or(spec.DropOversize, f.length > c.design.maxFrame)
 	if r.reason != spec.NotDropped {
 		return r // Its bytes were not all kept, or mean nothing.
 	}
@@ -62,35 +64,35 @@ func (c *Checker) read(f *frame, s *settings, port int) (r reading) {
 	protected := false
 	if r.address.IsValid() {
 		var isCycleSID bool
-		r.sid, isCycleSID = spec.DecodeSID(r.address)
-		protected = r.sid.Locator.Block == s.locator.Block
-		r.local, r.probe = isCycleSID && r.sid.Locator == s.locator, protected && r.address == s.locator.ProbeAddr()
-		for _, e := range c.design.SIDs {
-			if e.Addr == r.address {
-				r.sid = spec.SID{Mode: e.Mode, Port: uint8(e.Port), Tag: uint16(e.Tag)}
+		r.sid, isCycleSID = readSID(r.address)
+		protected = r.sid.locator.block == s.locator.block
+		r.local, r.probe = isCycleSID && r.sid.locator == s.locator, protected && isForProbes(r.address)
+		for _, e := range c.design.sids {
+			if e.address == r.address {
+				r.sid = e.sid
 				r.local, r.static, r.probe, protected = true, true, false, true
 			}
 		}
 	}
 	if r.local {
-		r.egress = int(r.sid.Port)
+		r.egress = r.sid.port
 	}
-	if r.priority == spec.Priorities && !r.local {
-		r.priority, r.demoted = spec.Priorities-1, true
+	if r.priority == priorities && !r.local {
+		r.priority, r.demoted = priorities-1, true
 	}
-	r.ts = r.priority == spec.Priorities
+	r.ts = r.priority == priorities
 
 	r.reason = r.reason.
 		Or(spec.DropUntrusted, protected && s.ports[port].untrusted).
-		Or(spec.DropNoPort, !r.probe && r.egress >= c.design.Ports)
+		Or(spec.DropNoPort, !r.probe && r.egress >= c.design.ports)
 	if r.reason == spec.NotDropped && !r.probe { // It has an egress.
-		config, overPort := &c.design.PortConfig[r.egress], spec.DropOversize
-		if r.local && config.Edge {
-			r.reason, overPort = r.readPayload(f.data, config.Playout), spec.DropTooLong
+		config, overPort := &c.design.portConfig[r.egress], spec.DropOversize
+		if r.local && config.edge {
+			r.reason, overPort = r.readPayload(f.data, config.playout), spec.DropTooLong
 		}
 		r.reason = r.reason.
-			Or(overPort, r.storedLength(f.length) > c.ports[r.egress].design.MaxFrame).
-			Or(spec.DropHairpin, r.egress == port && !c.design.Hairpin)
+			Or(overPort, r.storedLength(f.length) > c.ports[r.egress].egress.longest).
+			Or(spec.DropHairpin, r.egress == port && !c.design.hairpin)
 	}
 	if r.local {
 		r.reason = r.reason.Or(r.readExtensions(f.data), true)
@@ -124,7 +126,7 @@ func (r *reading) readExtensions(b bytesOf) spec.Reason {
 		switch {
 		case at+8 > len(b):
 			return spec.DropTruncated
-		case at+8 > spec.HeaderWindow || kind != 43 && skipped == spec.OptionHeaders:
+		case at+8 > headerWindow || kind != 43 && skipped == optionHeaders:
 			return spec.DropHeaderLimit
 		case kind == 43:
 			return r.readRouting(b, at)
@@ -149,7 +151,7 @@ func (r *reading) readRouting(b bytesOf, at int) spec.Reason {
 		return spec.DropHopLimit
 	case 2*(lastEntry+1) > extLen || left > lastEntry+1:
 		return spec.DropBadSRH
-	case segment+16 > spec.HeaderWindow:
+	case segment+16 > headerWindow:
 		return spec.DropHeaderLimit
 	}
 	r.srh, r.segment = at, segment
@@ -160,14 +162,14 @@ func (r *reading) readRouting(b bytesOf, at int) spec.Reason {
 // new destination got the cycle as its stamp.
 func (r *reading) forward(out, in []byte, block uint32, cycle int) (_ []byte, stamped bool) {
 	out = append(out, in...)
-	for len(out) < spec.MinFrame {
+	for len(out) < minFrame {
 		out = append(out, 0)
 	}
 	if !r.local {
 		return out, false
 	}
 	address := out[r.ipv6+24:][:16]
-	stamp := address[spec.SIDStampAt:][:2]
+	stamp := address[stampAt:][:2]
 	if r.srh == 0 {
 		if !r.static {
 			clear(stamp)
@@ -177,8 +179,8 @@ func (r *reading) forward(out, in []byte, block uint32, cycle int) (_ []byte, st
 	out[r.ipv6+7]--
 	out[r.srh+3]--
 	copy(address, in[r.segment:])
-	sid, isCycleSID := spec.DecodeSID(netip.AddrFrom16([16]byte(address)))
-	stamped = r.ts && isCycleSID && sid.Mode == spec.Mapped && sid.Locator.Block == block
+	next, isCycleSID := readSID(netip.AddrFrom16([16]byte(address)))
+	stamped = r.ts && isCycleSID && next.mode == mapped && next.locator.block == block
 	if stamped {
 		stamp[0], stamp[1] = 0, byte(cycle)
 	}

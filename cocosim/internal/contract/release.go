@@ -22,7 +22,7 @@ func (c *Checker) heldIsDue(o *playout, clock int64) bool {
 	if o == nil || len(o.held) == 0 {
 		return false
 	}
-	least, _ := c.timeAt(clock - int64(c.design.Playout.Lag))
+	least, _ := c.timeAt(clock - c.design.sheet.holdLag)
 	return !least.before(o.by)
 }
 
@@ -50,7 +50,7 @@ func (c *Checker) bytesBeforeHeld(p *port) float64 {
 	_, now := c.timeAt(c.now)
 	if from := p.playout.from; from.cycle <= now.cycle {
 		const kept, clocksLost = 0.99, 8
-		return (kept*(from.ns-now.ns)/c.periodNS - clocksLost) / p.perByte * float64(max(0, 1+from.cycle-now.cycle))
+		return (kept*(from.ns-now.ns)/c.design.periodNS - clocksLost) / p.perByte * float64(max(0, 1+from.cycle-now.cycle))
 	}
 	return math.Inf(1)
 }
@@ -59,7 +59,7 @@ func (c *Checker) bytesBeforeHeld(p *port) float64 {
 func (c *Checker) beginRelease(p *port) {
 	o, w := p.playout, &p.wire
 	r := &o.release
-	_, r.upTo = c.timeAt(c.now - int64(c.design.Playout.Lag))
+	_, r.upTo = c.timeAt(c.now - c.design.sheet.holdLag)
 	r.due = w.lastStall < c.now-gateClocks && c.heldIsDue(o, c.now)
 	r.overdue = w.lastStall < w.shown-gateClocks && float64(c.now-1) >= r.freeBy && c.heldIsDue(o, c.now-1)
 }
@@ -123,7 +123,7 @@ func (c *Checker) sentHeld(p *port, h *heldFrame, want *spec.DequeueEvent, late 
 	w.lastTS, w.streak = c.now, 0
 	w.heldUntil = max(w.heldUntil, w.base+int64(w.freeBy)+1)
 
-	c.Tally.hit(HeldOnTime, o.release.upTo.before(h.due[1].plus(2*c.periodNS)))
+	c.Tally.hit(HeldOnTime, o.release.upTo.before(h.due[1].plus(2*c.design.periodNS)))
 	c.Tally.hit(HeldInTurn, float64(w.shown-1) < o.release.freeBy)
 	c.Tally.hit(HeldBeforeRound, w.tsWasDue)
 	c.Tally.hit(HeldAmidBestEffort, p.queues.rows[bestEffort] > 0)

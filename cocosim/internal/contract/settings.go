@@ -9,13 +9,13 @@ import (
 // settings are the registers that software sets, from one clock on.
 type settings struct {
 	from        int64
-	locator     spec.Locator
+	locator     locator
 	pcp         [8]uint8
 	dscp        [64]uint8
 	queueFrames int
 	marginNS    int
 	probeCycles int
-	follow      int // a port, or spec.NoPort
+	follow      int // a port, or noPort
 	ports       []portSettings
 }
 
@@ -29,12 +29,12 @@ func (b *bus) decode(from int64) *settings {
 	value := func(addr uint16) uint32 { return b.registers[addr].value }
 	s := &settings{
 		from:        from,
-		locator:     spec.Locator{Block: value(spec.RegLocatorBlock), Node: uint16(value(spec.RegLocatorNode))},
+		locator:     locator{value(spec.RegLocatorBlock), uint16(value(spec.RegLocatorNode))},
 		queueFrames: int(value(spec.RegQueueFrames)),
 		marginNS:    int(value(spec.RegMarginNS)),
 		probeCycles: int(value(spec.RegProbeCycles)),
 	}
-	s.follow = spec.NoPort
+	s.follow = noPort
 	if r := b.registers[spec.RegFollow]; r != nil && r.value&spec.FollowNone == 0 {
 		s.follow = int(r.value)
 	}
@@ -52,7 +52,7 @@ func (b *bus) decode(from int64) *settings {
 		p.addresses = [12]byte(be.AppendUint32(macs, value(base+spec.RegMACLo)))
 		if margin := b.registers[base+spec.RegEdgeMargin]; margin != nil { // It is an edge port, whatever control says.
 			p.untrusted, p.rewrite = true, true
-			p.lead, p.cutoffNS = int64(margin.value>>spec.NSBits), int64(margin.value&(1<<spec.NSBits-1))
+			p.lead, p.cutoffNS = splitEdgeMargin(margin.value)
 		}
 		s.ports = append(s.ports, p)
 	}

@@ -114,18 +114,18 @@ var caseNames = [cases]string{
 }
 
 // isIn reports whether a design has the case.
-func (c Case) isIn(d *spec.Design) bool {
+func (c Case) isIn(d *design) bool {
 	switch {
 	case c >= SlipLonger && c <= Unlocked:
-		return d.Follows()
+		return d.follows
 	case c == DeepBacklog:
-		return d.Feeders() > 1
+		return d.feeders > 1
 	case c >= ToSlowerPort && c <= TooLongForPort:
-		return d.MixesRates()
+		return d.mixesRates
 	case c >= MatchedByMAC && c <= FlowCounterRead:
-		return d.HasEdge()
+		return d.hasEdge
 	case c >= HoldWritten && c <= HeldLate:
-		return d.HasPlayout()
+		return d.hasPlayout
 	}
 	return true
 }
@@ -149,8 +149,7 @@ type Tally struct {
 	Cases [cases]int64
 	Cross [len(Modes)][len(Outcomes)][len(Distances)][len(Fills)]int64
 
-	reasons []spec.Reason // those that the design has
-	design  *spec.Design
+	design *design
 }
 
 func (t *Tally) hit(c Case, happened bool) {
@@ -175,7 +174,7 @@ func (t *Tally) Bins() map[string]int64 {
 			bins[c.String()] = t.Cases[c]
 		}
 	}
-	for _, r := range t.reasons {
+	for _, r := range t.design.sheet.reasons {
 		bins[DropBin(r)] = t.Drops[r]
 	}
 	for m := range Modes {
@@ -192,12 +191,12 @@ func (t *Tally) Bins() map[string]int64 {
 
 // cross counts a time-sensitive enqueue by what it met.
 func (t *Tally) cross(c *Checker, p *port, f *frame, refusal Case, ev *spec.EnqueueEvent) {
-	r, q, d := &f.readings[0], &p.queues, p.design
+	r, q, d := &f.readings[0], &p.queues, c.design
 	if f.fromEdge() {
 		return // It has no SID of this node, and so no mode.
 	}
-	mode := int(r.sid.Mode - spec.Relative)
-	if r.sid.Mode == spec.Mapped && (r.sid.Stamp == 0 || f.fate.Receive.Unmapped) {
+	mode := int(r.sid.mode - relative)
+	if r.sid.mode == mapped && (r.sid.stamp == 0 || f.fate.Receive.Unmapped) {
 		mode = 0
 	}
 	outcome := 0
@@ -214,15 +213,15 @@ func (t *Tally) cross(c *Checker, p *port, f *frame, refusal Case, ev *spec.Enqu
 		outcome = 2
 	}
 	distance := 2
-	if at := c.now + int64(d.Timing.D-d.Timing.Enqueue); at == q.sending.end-1 {
+	if at := c.now + d.sheet.current - d.sheet.enqueue; at == q.sending.end-1 {
 		distance = 0
 	} else if at == q.sending.clock {
 		distance = 1
 	}
 	fill := 1
-	if rows := q.rows[timeSensitive]; rows+d.Beats(d.MaxFrame) > d.Sizes.TSRows {
+	if rows := q.rows[timeSensitive]; rows+d.beats(p.egress.longest) > p.egress.tsRows {
 		fill = 2
-	} else if rows < d.Sizes.TSRows/4 {
+	} else if rows < p.egress.tsRows/4 {
 		fill = 0
 	}
 	t.Cross[mode][outcome][distance][fill]++
@@ -243,7 +242,7 @@ func (p *port) countPerhaps(which spec.Counter, surely, perhaps bool) {
 }
 
 func (c *Checker) countDrop(p *port, reason spec.Reason) {
-	if slices.Contains(c.Tally.reasons, reason) {
+	if slices.Contains(c.design.sheet.reasons, reason) {
 		c.Tally.Drops[reason]++
 		p.counters[reason.Counter()]++
 	}
@@ -289,7 +288,7 @@ func (c *Checker) countForward(f *frame, r *reading, stamped, rewritten bool) {
 	c.Tally.hit(LastHop, r.local && r.srh == 0)
 	c.Tally.hit(Stamped, stamped)
 	c.Tally.hit(Rewritten, rewritten)
-	c.Tally.hit(Padded, f.stored < spec.MinFrame)
+	c.Tally.hit(Padded, f.stored < minFrame)
 	c.Tally.hit(Encapsulated, r.entry != nil && !r.toEdge)
 	c.Tally.hit(HoldWritten, r.entry != nil && !r.toEdge && r.entry.hold)
 	c.Tally.hit(EdgeToEdge, r.entry != nil && r.toEdge)

@@ -46,7 +46,7 @@ type wire struct {
 
 	// A lane needs time to fill after its own frames, or a higher lane's, took the read port. Once it
 	// has had the wire for a streak of frames, it has caught up.
-	refilling      [spec.Priorities]int64
+	refilling      [priorities]int64
 	streak, leader int
 }
 
@@ -129,7 +129,7 @@ func (c *Checker) stepWire(p *port, out *spec.PortOutputs, upper *spec.UpperHalf
 		return
 	}
 	count, solid := pins.Kept(beat.Most)
-	if !solid || count == 0 || !out.Last && count != c.design.Width/8 {
+	if !solid || count == 0 || !out.Last && count != c.design.width/8 {
 		c.fail(p, p.queues.guess(w.data), "tkeep is %s with tlast %t", pins.KeepText(), out.Last)
 	}
 	w.beats++
@@ -187,7 +187,7 @@ func (c *Checker) idle(p *port) {
 // catchingUp reports whether best effort may be waiting for a slow wire. The subsystem's own checker
 // bounds what these waits cost in all.
 func (c *Checker) catchingUp(w *wire) bool {
-	return c.design.SlowWire && float64(c.now-max(w.base, w.lastStall)) < w.freeBy+spec.SlowWireLimit+2*gateClocks
+	return c.design.sheet.slowWire && float64(c.now-max(w.base, w.lastStall)) < w.freeBy+slowWireClocks+2*gateClocks
 }
 
 // neglected returns the highest priority with a frame that would fit, and has had time to get to
@@ -195,13 +195,13 @@ func (c *Checker) catchingUp(w *wire) bool {
 func (c *Checker) neglected(p *port) int {
 	q, w, b := &p.queues, &p.wire, c.grid.at(c.now)
 	// Time for the longest frame to leave, and for every lane to fill.
-	patience := int64(c.design.Beats(p.design.MaxFrame) + (spec.Priorities+1)*spec.LaneRows)
+	patience := int64(c.design.beats(p.egress.longest) + (priorities+1)*laneRows)
 	if c.now < max(w.lastTS, w.lastStall, b.clock)+patience {
 		return -1
 	}
-	left := float64(p.design.LineBytes(b.length.NS)-p.design.Sizes.Guard) - float64(c.now-b.clock+2)/p.perByte
+	left := float64(p.egress.lineBytes(b.length.ns)-p.egress.guard) - float64(c.now-b.clock+2)/p.perByte
 	left = min(left, c.bytesBeforeHeld(p))
-	for priority := spec.Priorities - 1; priority >= 0; priority-- {
+	for priority := priorities - 1; priority >= 0; priority-- {
 		f := q.priorities[priority].first()
 		if f != nil && q.spare > f.storedAt+patience && c.now > w.refilling[priority]+patience &&
 			float64(f.wireBytes()) < left {
@@ -222,7 +222,7 @@ func (c *Checker) begin(p *port) {
 	w.committed, w.neglected, w.passed = w.lastStall >= c.now-gateClocks, -1, 0
 	if p.queues.rows[bestEffort] > 0 && !w.tsWasDue {
 		w.neglected = c.neglected(p)
-		for priority := range spec.Priorities {
+		for priority := range priorities {
 			if p.queues.priorities[priority].first() != nil {
 				w.passed |= 1 << priority
 			}
@@ -239,16 +239,19 @@ func (c *Checker) begin(p *port) {
 // sent checks a frame that has left, and its dequeue event.
 func (c *Checker) sent(p *port, ev *spec.DequeueEvent) {
 	w, q := &p.wire, &p.queues
-	wireBytes := spec.WireBytes(len(w.data))
-	w.free += float64(wireBytes) * p.perByte
+	byteTimes := wireBytes(len(w.data))
+	w.free += float64(byteTimes) * p.perByte
 	var held *heldFrame
 	if ev.TS && p.playout != nil {
 		held = c.heldFrameSent(p, ev)
 	}
-	if !ev.TS || held != nil {
-		wireBytes += p.design.Sizes.PaceExtra
+	switch {
+	case held != nil:
+		byteTimes += p.egress.twoClocksExtra
+	case !ev.TS:
+		byteTimes += p.egress.paceExtra
 	}
-	w.freeBy = min(w.freeBy, 1+p.perByte) + float64(wireBytes)*p.perByte
+	w.freeBy = min(w.freeBy, 1+p.perByte) + float64(byteTimes)*p.perByte
 	if w.stalls > 0 || w.committed || ev.TS && w.tsWasDue && q.started[0].disturbed {
 		w.heldUntil = max(w.base+int64(w.freeBy), c.now+gateClocks) + 1
 	}
@@ -264,10 +267,10 @@ func (c *Checker) sent(p *port, ev *spec.DequeueEvent) {
 		f = c.sentTS(p, &want)
 	case ev.Probe:
 		c.probeOut(p, w.data)
-	case ev.Queue < spec.Priorities:
+	case ev.Queue < priorities:
 		f, want.Queue = q.priorities[ev.Queue].pop(), ev.Queue
 		w.sentBE(int(ev.Queue), c.now)
-		c.Tally.hit(LowerPriorityPassed, w.passed>>ev.Queue > 1 && c.now > w.cycle.end-int64(float64(p.design.MaxFrame)*p.perByte))
+		c.Tally.hit(LowerPriorityPassed, w.passed>>ev.Queue > 1 && c.now > w.cycle.end-int64(float64(p.egress.longest)*p.perByte))
 	}
 	if f == nil && !want.Probe {
 		c.fail(p, nil, "a frame left as %+v, but no such frame is due", *ev)
@@ -335,7 +338,7 @@ func (c *Checker) readingThatLeft(p *port, f *frame) *reading {
 		r := &f.readings[i]
 		for _, s := range all {
 			if r.payload.kind == 0 {
-				w.want, w.stamped = r.forward(w.want[:0], f.data, s.locator.Block, int(f.fate.Enqueue.Queue))
+				w.want, w.stamped = r.forward(w.want[:0], f.data, s.locator.block, int(f.fate.Enqueue.Queue))
 			} else {
 				w.want, w.stamped = r.repack(w.want[:0], f, all, w.data), r.entry != nil && r.entry.stamp
 			}
