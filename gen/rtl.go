@@ -21,16 +21,17 @@ var modules = strings.Fields(`
 	crosspoint congestion arrival_order fabric
 	edge_regs edge_control edge_keys match_table edge_lookup edge_shaper hold_writer job_maker flow_counters
 	outer_header row_joiner encapsulator edge_in
-	cycle_queues admission row_writer page_chains prefetch lanes slow_wire send_gate round_tracker
+	cycle_queues admission row_writer page_chains prefetch lanes slow_wire next_frames send_gate round_tracker
 	held_admission hold_divider calendar slot_lists held_store held_lane release_timer playout egress
 	probe_reader cycle_mapper link_monitor probe_writer mapping
 	port_status port_regs counters axil_slave node top`)
 
 // optionalModules are those that only some designs have.
 var optionalModules = map[string]func(*spec.Design) bool{
-	"follower":  (*spec.Design).Follows,
-	"port_rate": (*spec.Design).MixesRates,
-	"trimmer":   (*spec.Design).Follows,
+	"follower":    (*spec.Design).Follows,
+	"next_frames": func(d *spec.Design) bool { return d.Sizes.QuickGate },
+	"port_rate":   (*spec.Design).MixesRates,
+	"trimmer":     (*spec.Design).Follows,
 
 	"inner_parser":  (*spec.Design).HasEdge,
 	"decapsulator":  (*spec.Design).HasEdge,

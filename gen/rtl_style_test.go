@@ -105,7 +105,7 @@ func styleFaults(text string) []string {
 
 func TestEveryModuleKeepsTheStyle(t *testing.T) {
 	// Between them, these have every module and every part that only some designs get.
-	for _, words := range []string{"", "port_edge=0:true port_playout=0:true", "ports=3 rate=10G port_rate=1:1G hairpin=false probe_interval=100us follow=0"} {
+	for _, words := range []string{"", "rate=200G", "port_edge=0:true port_playout=0:true", "ports=3 rate=10G port_rate=1:1G hairpin=false probe_interval=100us follow=0"} {
 		d := testenv.Design(t, words)
 		files, err := gen.Files(d)
 		if err != nil {

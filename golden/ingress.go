@@ -38,6 +38,7 @@ type ending struct {
 type ingress struct {
 	port        uint8
 	headerBeats int
+	holdBeats   int
 	looksAhead  bool // a beat leaves the hold only once the next of its frame has come
 	framer      framer
 	classifying fifo[timed]
@@ -53,6 +54,7 @@ type ingress struct {
 
 func (g *ingress) reset(c *Core, port int) {
 	g.port, g.headerBeats = uint8(port), c.design.HeaderBeats()
+	g.holdBeats = c.design.HoldBeats()
 	g.looksAhead = c.design.HasEdge()
 	g.framer.reset(c)
 }
@@ -107,7 +109,7 @@ func (g *ingress) receive(c *Core, pins *spec.Inputs) {
 		at = never
 	}
 	if in.Last { // As late as if it were the first beat of a whole window.
-		at = c.now + int64(g.headerBeats-1) + verdictShown
+		at = c.now + int64(g.holdBeats-1) + verdictShown
 	}
 	g.hold.push(heldBeat{f, at, in.Last, row})
 	g.newest = f

@@ -30,6 +30,7 @@ func (l *linkMonitor) step(c *Core, m *mapping, news mapperNews) (ignored, silen
 		open := (m.writer.lastSent - l.answered) & spec.SequenceMask
 		l.reply = *shown
 		l.good = shown.Prober == c.regs.locator.Node && !shown.mismatch && age != 0 && age <= open
+		l.good = l.good && !good // Right behind a good one it would be judged by an old count, so it is let go.
 	}
 	if good {
 		l.answered, l.txMap = r.Sequence, 0

@@ -222,11 +222,11 @@ func TestTables(t *testing.T) {
 
 func TestTheFastestRateIsTheOneThatTheMessageGives(t *testing.T) {
 	_, err := spec.New(spec.Settings{"rate": "500G"})
-	if err == nil || !strings.Contains(err.Error(), "356G") {
+	if err == nil || !strings.Contains(err.Error(), "400G") {
 		t.Errorf("500G gave %v", err)
 	}
-	testenv.Design(t, "rate=356G clock=1GHz")
-	if _, err := spec.New(spec.Settings{"rate": "356.001G", "clock": "1GHz"}); err == nil {
-		t.Error("a rate above 356G was taken")
+	testenv.Design(t, "rate=400G clock=1GHz")
+	if _, err := spec.New(spec.Settings{"rate": "400.001G", "clock": "1GHz"}); err == nil {
+		t.Error("a rate above 400G was taken")
 	}
 }

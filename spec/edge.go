@@ -28,6 +28,8 @@ const (
 	EdgeSampleClocks = 10
 	// edgeStages is how much later than another frame an encapsulated one starts into the fabric.
 	edgeStages = 10
+	// edgeHoldBeats is the shortest header hold that outlasts the look-up and the shaper.
+	edgeHoldBeats = 8
 )
 
 // What an edge port puts in front of a frame.
@@ -84,6 +86,10 @@ func (d *Design) deriveEdge() error {
 	}
 	if d.Follows() && d.PortConfig[d.Follow].Edge {
 		return d.fail("follow", "port %d is an edge port, which takes no probes; follow another port", d.Follow)
+	}
+	// The delays were worked out before the ports were read, and an edge may lengthen the header hold.
+	if err := d.derivePipeline(); err != nil {
+		return err
 	}
 	e, frameRows := &d.Edge, d.Beats(d.MaxFrame)
 	// Three ways of this size are two thirds full at most, where a cuckoo table fails at nine tenths.

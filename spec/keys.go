@@ -52,7 +52,7 @@ var keys = []Key{
 		func(d *Design) string { return FormatTime(d.Cycle) }},
 	{"rate", "100G", "line rate of each port, unless port_config gives a lower one", parseRate,
 		func(d *Design) string { return quantity.Rate.Format(d.Rate) }},
-	{"width", "", "bus bits: 64, 128, 256 or 512; follows the rate", parseWidth,
+	{"width", "", "bus bits: 64, 128, 256, 512 or 1024; follows the rate", parseWidth,
 		func(d *Design) string { return strconv.Itoa(d.Width) }},
 	{"clock", "", "a frequency, a period or a fraction; follows the rate", parseClock,
 		func(d *Design) string { return formatClock(d.Period) }},
@@ -130,20 +130,19 @@ func parseRate(d *Design, text string) (err error) {
 		return err
 	}
 	if d.Rate.Cmp(whole(leastRate)) < 0 || d.Rate.Cmp(whole(400e9)) > 0 || !d.Rate.IsInt() {
-		return fmt.Errorf("%s is not allowed; use a whole number of bit/s from 100M up. "+
-			"The fastest bus, 512 bits at 1GHz, carries 356G", text)
+		return fmt.Errorf("%s is not allowed; use a whole number of bit/s from 100M to 400G", text)
 	}
 	return nil
 }
 
 const widest = 1024
 
-var widths = []int{64, 128, 256, 512}
+var widths = []int{64, 128, 256, 512, widest}
 
 func parseWidth(d *Design, text string) (err error) {
-	d.Width, err = parseInt(text, 0, 512)
+	d.Width, err = parseInt(text, 0, widest)
 	if err != nil || !slices.Contains(widths, d.Width) {
-		return fmt.Errorf("%s is not a bus width; use 64, 128, 256 or 512", textfile.Quote(text))
+		return fmt.Errorf("%s is not a bus width; use 64, 128, 256, 512 or 1024", textfile.Quote(text))
 	}
 	return nil
 }

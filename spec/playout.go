@@ -67,4 +67,10 @@ func (d *Design) HeldCells(length int) int { return intmath.CeilDiv(length, d.Pl
 
 // HeldBytes is the wire time to book for a held frame. Such frames start two clocks apart at least, which
 // on a fast wire is more than a minimum frame lasts.
-func (d *Design) HeldBytes(length int) int { return WireBytes(length) + d.Sizes.PaceExtra }
+func (d *Design) HeldBytes(length int) int {
+	if d.Sizes.QuickGate {
+		twoClocks := 2*d.Timing.Credit + int(intmath.CeilDiv(2*d.Timing.CreditRest.Num, d.Timing.CreditRest.Den))
+		return max(WireBytes(length), twoClocks)
+	}
+	return WireBytes(length) + d.Sizes.PaceExtra
+}

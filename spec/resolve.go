@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"strings"
@@ -72,6 +73,12 @@ func (d *Design) defaultBus() {
 		width, period = 64, big.NewRat(64, 25) // 390.625 MHz
 	case d.Rate.Cmp(whole(50e9)) <= 0:
 		width = 256
+	case d.Rate.Cmp(whole(100e9)) > 0:
+		// A design that gives a faster clock, or only small frames, may still do with 512 bits.
+		tooSlow := !d.carries(width, cmp.Or(d.Period, period), cmp.Or(d.MaxFrame, defaultFrame))
+		if d.Width == widest || d.Width == 0 && tooSlow {
+			width, period = widest, big.NewRat(64, 25) // 390.625 MHz: 64 byte times a clock at 200G
+		}
 	}
 	if d.Width == 0 {
 		d.Width = width
@@ -115,12 +122,15 @@ func (d *Design) cycleFrame() int {
 	return max(MinFrame, line-guard-WireOverhead)
 }
 
-// checkBus refuses a bus that cannot carry the line rate at every frame size.
+// carries reports whether a bus keeps up with the line rate at every frame size.
+func (d *Design) carries(width int, period *big.Rat, maxFrame int) bool {
+	ratio, _ := rowsPerByte(width, maxFrame)
+	return mul(ratio, mul(period, d.bytesPerNS())).Cmp(whole(1)) <= 0
+}
+
+// checkBus refuses a bus that does not.
 func (d *Design) checkBus() error {
-	carries := func(width int) bool {
-		ratio, _ := rowsPerByte(width, d.MaxFrame)
-		return mul(ratio, d.BytesPerClock()).Cmp(whole(1)) <= 0
-	}
+	carries := func(width int) bool { return d.carries(width, d.Period, d.MaxFrame) }
 	if carries(d.Width) {
 		return nil
 	}

@@ -20,7 +20,7 @@ type Sizes struct {
 	CycleRows  int // rows that one cycle takes at the worst frame size
 
 	// QuickGate is set if the gate can start any frame in the clock after another, so that PaceExtra
-	// is zero on however fast a wire. Only a bus of 1,024 bits has that, and only if its wire needs it.
+	// is zero on however fast a wire. Only a bus of 1,024 bits has that.
 	QuickGate bool
 
 	// Backlog is the rows of whole time-sensitive frames that may wait in the fabric for one egress.
@@ -92,12 +92,11 @@ func rowsPerByte(width, maxFrame int) (ratio *big.Rat, length int) {
 func (d *Design) deriveGuards() {
 	s := &d.Sizes
 	twoClocks := 2 * ceil(d.BytesPerClock())
-	// The gate takes two clocks to start a best-effort frame, which on a fast wire is more than a
-	// minimum frame lasts.
-	s.PaceExtra = max(0, twoClocks-WireBytes(MinFrame))
-	s.QuickGate = d.Width == widest && s.PaceExtra > 0
-	if s.QuickGate {
-		s.PaceExtra = 0
+	s.QuickGate = d.Width == widest
+	if !s.QuickGate {
+		// The gate takes two clocks to start a best-effort frame, which on a fast wire is more than a
+		// minimum frame lasts.
+		s.PaceExtra = max(0, twoClocks-WireBytes(MinFrame))
 	}
 	s.Guard = twoClocks + 4 + s.PaceExtra
 	if d.Follows() { // LineScale covers the trim, but a cycle may have one slip more than its share.

@@ -13,7 +13,7 @@ type MAC struct {
 	Period *big.Rat // of its usual clock, in ns
 }
 
-// MAC returns the MAC of a port: 64 bits wide up to 25G, and 512 above.
+// MAC returns the MAC of a port: 64 bits wide up to 25G, and 512 above. Above 100G it has 1,024 if the core has.
 func (d *Design) MAC(port int) MAC {
 	m := MAC{Width: 512, Rate: d.AtPort(port).Rate, Period: big.NewRat(512, 165)} // 322.265625 MHz
 	switch {
@@ -21,6 +21,11 @@ func (d *Design) MAC(port int) MAC {
 		m.Width, m.Period = 64, big.NewRat(32, 5) // 156.25 MHz
 	case m.Rate.Cmp(whole(25e9)) <= 0:
 		m.Width, m.Period = 64, big.NewRat(64, 25) // 390.625 MHz
+	case m.Rate.Cmp(whole(100e9)) > 0 && d.Width == widest:
+		m.Width, m.Period = widest, big.NewRat(64, 25) // 390.625 MHz
+		if m.Rate.Cmp(whole(200e9)) > 0 {
+			m.Period = mul(m.Period, quo(whole(200e9), m.Rate))
+		}
 	case m.Rate.Cmp(whole(100e9)) > 0:
 		m.Period = mul(m.Period, quo(whole(100e9), m.Rate))
 	}

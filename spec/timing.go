@@ -94,6 +94,15 @@ const (
 // HeaderBeats is the number of beats that cover the parser's window.
 func (d *Design) HeaderBeats() int { return d.Beats(HeaderWindow) }
 
+// HoldBeats is the number of beats for which ingress holds a frame's end back, beyond its parser's
+// stages. It is [Design.HeaderBeats], unless an edge port's look-up needs longer.
+func (d *Design) HoldBeats() int {
+	if d.HasEdge() {
+		return max(d.HeaderBeats(), edgeHoldBeats)
+	}
+	return d.HeaderBeats()
+}
+
 // derivePipeline fills in the delays that depend on the bus and the clock alone.
 func (d *Design) derivePipeline() error {
 	t := &d.Timing
@@ -115,7 +124,7 @@ func (d *Design) derivePipeline() error {
 		t.SendLead++ // A frame's length takes two rows to arrive.
 	}
 	// A last beat leaves the header hold this long after it came, whatever its frame's length.
-	hold := parseStages + d.HeaderBeats()
+	hold := parseStages + d.HoldBeats()
 	t.Receive = hold + resolveStages
 	t.Enqueue = hold + 1 + fabricStages + admitStages
 	t.D = hold + 1 + fabricStages + t.SendLead

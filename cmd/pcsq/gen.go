@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math/big"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -90,6 +91,12 @@ func designOnBoard(c *cli.Context, b *board.Board) (*spec.Design, []gen.File, er
 	defaults := b.Defaults()
 	d, err := loadDesignOver(c, defaults)
 	if err != nil {
+		// The board's bus may be too slow for the rate. The fault is then the rate, which the board can name.
+		if own, ownErr := loadDesignOver(c, spec.Settings{"ports": defaults["ports"]}); ownErr == nil && noHardMAC(own) {
+			if _, refusal := b.Files(own); refusal != nil {
+				return nil, nil, refusal
+			}
+		}
 		// The message may name a key that the user never wrote.
 		var keys []string
 		for _, key := range slices.Sorted(maps.Keys(defaults)) {
@@ -103,6 +110,9 @@ func designOnBoard(c *cli.Context, b *board.Board) (*spec.Design, []gen.File, er
 	}
 	return d, project, err
 }
+
+// noHardMAC reports whether a design is faster than the CMACs of a KU15P, and of every board.
+func noHardMAC(d *spec.Design) bool { return d.Rate.Cmp(big.NewRat(100e9, 1)) > 0 }
 
 func runGen(c *cli.Context) error {
 	dir := c.String("output")
@@ -128,6 +138,10 @@ func runGen(c *cli.Context) error {
 	// A board with a KU15P has already refused a design that is too large, and any other has another part.
 	if _, warning := ku15p.MemoryBudget(d); warning != "" && b == nil {
 		warnings = append(warnings, warning)
+	}
+	if noHardMAC(d) {
+		warnings = append(warnings, fmt.Sprintf("the KU15P has no hard MAC for %s, as its CMACs carry 100G; "+
+			"this core needs a soft MAC, or another part", d.Settings()["rate"]))
 	}
 	warn(c, warnings...)
 	summary := gen.Summarise(d)

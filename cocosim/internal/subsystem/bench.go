@@ -28,7 +28,6 @@ type Bench struct {
 	clocks  []clock
 	ports   []*port
 	edges   []verilator.Edge
-	rxPins  []spec.PortInputs
 	powered bool // every part has been through its reset
 	sync    bool
 
@@ -56,7 +55,7 @@ type halt struct {
 func newBench(ctx context.Context, d *spec.Design, rng *rand.Rand, rtl *verilator.Subsystem) *Bench {
 	b := &Bench{
 		ctx: ctx, design: d, rand: rng, rtl: rtl, core: newCoreWitnesses(d), checker: check.New(d),
-		clocks: make([]clock, verilator.RxClock(d.Ports)), rxPins: make([]spec.PortInputs, d.Ports),
+		clocks:  make([]clock, verilator.RxClock(d.Ports)),
 		cycleNS: int(d.Timing.Cycle.NS), figures: map[string]float64{},
 	}
 	b.reader.Dawdle, b.writer.Dawdle = rng, rng
@@ -115,8 +114,9 @@ func (b *Bench) addEdge(c verilator.Clock, withNext bool) {
 	case port >= 0 && transmit:
 		b.ports[port].transmit(e)
 	case port >= 0:
-		b.ports[port].receive(&b.rxPins[port])
-		e.Rx = b.rxPins[port]
+		p := b.ports[port]
+		p.receive()
+		e.Rx, e.RxUpper = p.pins, p.upper
 	}
 }
 

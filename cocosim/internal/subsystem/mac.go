@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"pcsq/cocosim/internal/subsystem/check"
+	"pcsq/internal/beat"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -17,6 +18,8 @@ type port struct {
 	check  *check.Port
 
 	// The receive side.
+	pins   spec.PortInputs
+	upper  spec.UpperHalf
 	feed   func() *arrival // gives the next frame, or nil for none yet
 	pacing pacing
 	frame  *arrival // the one that it is delivering
@@ -56,7 +59,8 @@ func (p *port) tight() float64 { return float64(p.mac.Width / 8) }
 
 // receive sets the pins for one edge of the receive clock. They keep what was on them, as a real
 // bus may.
-func (p *port) receive(pins *spec.PortInputs) {
+func (p *port) receive() {
+	pins := &p.pins
 	pins.Valid = false
 	if p.rx.reset {
 		p.frame, p.credit = nil, 0
@@ -73,8 +77,8 @@ func (p *port) receive(pins *spec.PortInputs) {
 	if !p.paidFor(bytes) {
 		return
 	}
-	copy(pins.Data[:], rest[:bytes])
-	pins.Keep, pins.Valid = 1<<bytes-1, true
+	beat.Pins{Beat: &pins.Beat, Upper: &p.upper}.Put(rest, width)
+	pins.Valid = true
 	pins.Last = len(rest) < width || len(rest) == width && !f.emptyLast
 
 	// Where they mean nothing, tdest and tuser say the wrong thing.

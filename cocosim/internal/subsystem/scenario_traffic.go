@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pcsq/cocosim/internal/subsystem/check"
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -338,7 +339,7 @@ func stalls(b *Bench) {
 	}
 	b.account()
 	// The wire has yet to carry what the MAC took so fast.
-	b.wait(b.recovery() + b.wireTime(b.deepestCrossing().TxDepth*(len(spec.Beat{}.Data)+spec.WireOverhead)))
+	b.wait(b.recovery() + b.wireTime(b.deepestCrossing().TxDepth*(max(beat.Half, b.design.Width/8)+spec.WireOverhead)))
 	b.checker.Steady = true
 	b.mix(70)
 	b.waitForFrames(50)

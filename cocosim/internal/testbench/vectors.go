@@ -3,12 +3,14 @@ package testbench
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"fmt"
 	"reflect"
 	"slices"
 	"strings"
 
 	"pcsq/cocosim/internal/bench"
+	"pcsq/internal/beat"
 	"pcsq/lockstep"
 	"pcsq/spec"
 )
@@ -39,32 +41,40 @@ type vectorPin struct {
 	spec.Pin
 	value   reflect.Value // its field in the writer's copy
 	written reflect.Value // what its last line says
+
+	upper, writtenUpper []byte // the same for its upper half, if it has one
 }
 
 func newVectorWriter(d *spec.Design) *vectorWriter {
 	v := &vectorWriter{in: d.NewInputs(), out: d.NewOutputs()}
 	for _, p := range d.Pins() {
 		var value reflect.Value
+		var upper []byte
 		if p.Output {
-			value = lockstep.PinValue(&v.out, p)
+			value, upper = lockstep.PinValue(&v.out, p), beat.UpperBytes(v.out.Upper, p)
 		} else {
-			value = lockstep.PinValue(&v.in, p)
+			value, upper = lockstep.PinValue(&v.in, p), beat.UpperBytes(v.in.Upper, p)
 		}
-		v.pins = append(v.pins, vectorPin{Pin: p, value: value, written: reflect.New(value.Type()).Elem()})
+		v.pins = append(v.pins, vectorPin{
+			Pin: p, value: value, written: reflect.New(value.Type()).Elem(), upper: upper, writtenUpper: slices.Clone(upper),
+		})
 	}
 	return v
 }
 
 // add writes the lines of one clock. Clock 0 has one for every pin.
 func (v *vectorWriter) add(clock int64, in *spec.Inputs, out *spec.Outputs) {
-	inPorts, outPorts := v.in.Port, v.out.Port
+	inPorts, outPorts, inUpper, outUpper := v.in.Port, v.out.Port, v.in.Upper, v.out.Upper
 	v.in, v.out = *in, *out
-	v.in.Port, v.out.Port = inPorts, outPorts
+	v.in.Port, v.out.Port, v.in.Upper, v.out.Upper = inPorts, outPorts, inUpper, outUpper
+	copy(outUpper, out.Upper)
 	copy(outPorts, out.Port)
 	for i, pins := range in.Port {
 		if !pins.Valid { // An idle stream keeps its last beat, which takes no lines.
 			pins = inPorts[i]
 			pins.Valid, pins.Ready = false, in.Port[i].Ready
+		} else if inUpper != nil {
+			inUpper[i] = in.Upper[i]
 		}
 		inPorts[i] = pins
 	}
@@ -74,30 +84,44 @@ func (v *vectorWriter) add(clock int64, in *spec.Inputs, out *spec.Outputs) {
 		if clock == 0 || p.changed() {
 			v.text = fmt.Appendf(v.text, "%d %s %s\n", clock, p.Name, p.hex())
 			p.written.Set(p.value)
+			copy(p.writtenUpper, p.upper)
 		}
 	}
 }
 
 func (p *vectorPin) changed() bool {
-	if p.value.Kind() == reflect.Array { // A narrow bus uses only the start of its field.
-		return !bytes.Equal(p.value.Bytes()[:p.Bits/8], p.written.Bytes()[:p.Bits/8])
+	if !bytes.Equal(p.upper, p.writtenUpper) {
+		return true
+	}
+	if p.value.Kind() == reflect.Array {
+		return !bytes.Equal(p.used(p.value), p.used(p.written))
 	}
 	return !p.value.Equal(p.written)
 }
+
+// used is the bytes of tdata's field that are on the bus: a narrow one has only the start of it.
+func (p *vectorPin) used(field reflect.Value) []byte { return field.Bytes()[:min(p.Bits/8, beat.Half)] }
 
 // hex is the pin's value as SystemVerilog reads it: the highest digit first, with no leading zeros.
 func (p *vectorPin) hex() string {
 	switch p.value.Kind() {
 	case reflect.Array:
-		data := slices.Clone(p.value.Bytes()[:p.Bits/8])
-		slices.Reverse(data)
-		digits := fmt.Sprintf("%x", data)
-		return strings.TrimLeft(digits[:len(digits)-1], "0") + digits[len(digits)-1:]
+		return hexOf(slices.Concat(p.used(p.value), p.upper))
 	case reflect.Bool:
 		if p.value.Bool() {
 			return "1"
 		}
 		return "0"
 	}
+	if p.upper != nil {
+		return hexOf(append(binary.LittleEndian.AppendUint64(nil, p.value.Uint()), p.upper...))
+	}
 	return fmt.Sprintf("%x", p.value.Uint())
+}
+
+// hexOf is that for a value with its lowest byte first. It reverses the bytes in place.
+func hexOf(value []byte) string {
+	slices.Reverse(value)
+	digits := fmt.Sprintf("%x", value)
+	return strings.TrimLeft(digits[:len(digits)-1], "0") + digits[len(digits)-1:]
 }

@@ -8,6 +8,7 @@ import (
 	"pcsq/cocosim/internal/contract"
 	"pcsq/cocosim/internal/report"
 	"pcsq/golden"
+	"pcsq/internal/beat"
 	"pcsq/lockstep"
 	"pcsq/spec"
 )
@@ -53,9 +54,9 @@ func newJudge(d *spec.Design, opts Options, core scope) *judge {
 	for _, p := range d.Pins() {
 		made := newPin(p)
 		if p.Output {
-			made.field = lockstep.PinValue(&j.out, p)
+			made.field, made.upper = lockstep.PinValue(&j.out, p), beat.UpperBytes(j.out.Upper, p)
 		} else {
-			made.field = lockstep.PinValue(&j.in, p)
+			made.field, made.upper = lockstep.PinValue(&j.in, p), beat.UpperBytes(j.in.Upper, p)
 		}
 		made.store()
 		j.connect(made, core[p.Name])

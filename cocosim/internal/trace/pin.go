@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strings"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -14,6 +15,7 @@ import (
 type pin struct {
 	spec.Pin
 	field reflect.Value // where the model and the checker find it; none for the clock
+	upper []byte        // where they find its upper half, if it has one
 
 	// Bit i of the pin is bit i%8 of byte i/8. A bit that is X or Z is in unknown, and is 0 in ones.
 	ones, unknown, floating []byte
@@ -70,6 +72,7 @@ func (p *pin) set(left, right int, digits []byte) error {
 
 // store copies the value to the pin's field.
 func (p *pin) store() {
+	copy(p.upper, p.ones[len(p.ones)-len(p.upper):])
 	switch p.field.Kind() {
 	case reflect.Invalid:
 	case reflect.Bool:
@@ -84,13 +87,15 @@ func (p *pin) store() {
 func (p *pin) high() bool { return p.ones[0]&1 != 0 }
 func (p *pin) low() bool  { return p.known && !p.high() }
 
-// allBytes is a tkeep that has every byte of the widest pin.
-const allBytes = ^uint64(0)
+// A byteSet is a tkeep for the widest pin, lower half first.
+type byteSet [2]uint64
+
+var allBytes = byteSet{^uint64(0), ^uint64(0)}
 
 // firstUnknown returns the lowest bit that is X or Z in the bytes that keep has, or -1.
-func (p *pin) firstUnknown(keep uint64) int {
+func (p *pin) firstUnknown(keep byteSet) int {
 	for i, b := range p.unknown {
-		if b != 0 && keep>>i&1 != 0 {
+		if b != 0 && keep[i/beat.Half]>>(i%beat.Half)&1 != 0 {
 			return 8*i + bits.TrailingZeros8(b)
 		}
 	}
@@ -111,14 +116,18 @@ func (p *pin) describeUnknown(bit int) string {
 
 // bytesThatMatter returns, as a tkeep, the bytes of an input that the core takes notice of in a clock
 // out of reset. AXI lets the others be anything, and most bus models leave them X.
-func (p *pin) bytesThatMatter(in *spec.Inputs, out *spec.Outputs, inFrame []bool) uint64 {
+func (p *pin) bytesThatMatter(in *spec.Inputs, out *spec.Outputs, inFrame []bool) byteSet {
 	matters := true // So it is for any pin that is not named here.
 	if p.Port >= 0 {
 		port := &in.Port[p.Port]
 		switch p.Field {
 		case "Data":
 			if port.Valid {
-				return port.Keep
+				keep := byteSet{port.Keep}
+				if upper := beat.UpperOf(in.Upper, p.Port); upper != nil {
+					keep[1] = upper.Keep
+				}
+				return keep
 			}
 			matters = false
 		case "Keep", "Last":
@@ -144,7 +153,7 @@ func (p *pin) bytesThatMatter(in *spec.Inputs, out *spec.Outputs, inFrame []bool
 		matters = out.Bus.RValid
 	}
 	if !matters {
-		return 0
+		return byteSet{}
 	}
 	return allBytes
 }

@@ -1,8 +1,7 @@
 package engine
 
 import (
-	"math/bits"
-
+	"pcsq/internal/beat"
 	"pcsq/netsim/internal/topology"
 	"pcsq/spec"
 )
@@ -70,13 +69,13 @@ func (n *node) awaitBeat(rx *receiver) {
 }
 
 // driveBeat puts a receiver's next beat on the core's pins.
-func (n *node) driveBeat(rx *receiver, pins *spec.PortInputs) {
+func (n *node) driveBeat(rx *receiver, pins *spec.PortInputs, upper *spec.UpperHalf) {
 	if !rx.inFrame {
 		rx.dest = n.destination(rx.data)
 	}
-	bytes := copy(pins.Data[:n.design.Width/8], rx.data)
+	bytes := beat.Pins{Beat: &pins.Beat, Upper: upper}.Put(rx.data, n.design.Width/8)
 	rx.data = rx.data[bytes:]
-	pins.Keep, pins.Dest = 1<<bytes-1, rx.dest
+	pins.Dest = rx.dest
 	pins.Last = rx.end != noEnd && len(rx.data) == 0
 	rx.inFrame = !pins.Last
 	pins.User = pins.Last && rx.end == badEnd
@@ -92,7 +91,7 @@ func (n *node) driveBeat(rx *receiver, pins *spec.PortInputs) {
 }
 
 // takeBeat takes a beat that the core sends. The last one of a frame has it measured and passed on.
-func (n *node) takeBeat(tx *transmitter, beat *spec.Beat) {
+func (n *node) takeBeat(tx *transmitter, pins beat.Pins) {
 	if tx.link == nil {
 		return
 	}
@@ -100,8 +99,8 @@ func (n *node) takeBeat(tx *transmitter, beat *spec.Beat) {
 		tx.first = n.now
 		tx.delay = max(tx.link.delayAt(n.clock.Time(n.now)), n.net.leastDelay)
 	}
-	tx.frame = append(tx.frame, beat.Data[:bits.Len64(beat.Keep)]...)
-	if !beat.Last {
+	tx.frame = pins.Append(tx.frame, pins.Len())
+	if !pins.Last {
 		return
 	}
 	left, end := n.clock.Time(tx.first), goodEnd

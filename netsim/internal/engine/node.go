@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pcsq/golden"
+	"pcsq/internal/beat"
 	"pcsq/lockstep"
 	"pcsq/netsim/internal/oscillator"
 	"pcsq/netsim/internal/scenario"
@@ -165,7 +166,7 @@ func (n *node) drive(in *spec.Inputs) (wake int64) {
 		rx, pins := &n.rx[port], &in.Port[port]
 		pins.Ready, pins.Valid = true, rx.wake <= n.now
 		if pins.Valid {
-			n.driveBeat(rx, pins)
+			n.driveBeat(rx, pins, beat.UpperOf(in.Upper, port))
 		}
 		wake = min(wake, rx.wake)
 	}
@@ -198,7 +199,7 @@ func (n *node) observe(out *spec.Outputs) (wake int64) {
 			tx.count(pins, n.timeSlice())
 		}
 		if pins.Valid {
-			n.takeBeat(tx, &pins.Beat)
+			n.takeBeat(tx, beat.Out(out, port))
 			wake = n.now
 		}
 	}

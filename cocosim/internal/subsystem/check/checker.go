@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math/big"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -119,8 +120,8 @@ func (c *Checker) stepCore(e *verilator.Edge, s *verilator.Sample) {
 	}
 	c.stepCoreBus(&s.In, &s.Out.Bus)
 	for i, p := range c.Ports {
-		p.Rx.stepCore(&s.In.Port[i], s.In.Reset)
-		p.Tx.stepCore(&s.Out.Port[i], s.In.Port[i].Ready, s.In.Reset)
+		p.Rx.stepCore(&s.In.Port[i], beat.UpperOf(s.In.Upper, i), s.In.Reset)
+		p.Tx.stepCore(&s.Out.Port[i], beat.UpperOf(s.Out.Upper, i), s.In.Port[i].Ready, s.In.Reset)
 	}
 }
 

@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -99,7 +100,7 @@ func (x *crossing) coreEdge(reset bool) {
 }
 
 // enter adds a beat of so many bytes to the frame that is going in, and returns that frame.
-func (x *crossing) enter(b *spec.Beat, width int) (f *Frame, first bool) {
+func (x *crossing) enter(b beat.Pins, width int) (f *Frame, first bool) {
 	first = x.in == nil
 	if first {
 		x.frames++

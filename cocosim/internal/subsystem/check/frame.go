@@ -3,8 +3,8 @@ package check
 import (
 	"bytes"
 	"fmt"
-	"math/bits"
 
+	"pcsq/internal/beat"
 	"pcsq/spec"
 )
 
@@ -28,15 +28,18 @@ type Frame struct {
 }
 
 // add appends a beat of a bus with so many bytes.
-func (f *Frame) add(now Time, b *spec.Beat, width int) {
-	f.last, f.ended, f.lastBeat = now, b.Last, bits.OnesCount64(b.Keep)
-	if b.Keep == 1<<f.lastBeat-1 && (b.Last || f.lastBeat == width) {
-		f.Data = append(f.Data, b.Data[:f.lastBeat]...)
+func (f *Frame) add(now Time, b beat.Pins, width int) {
+	count, solid := b.Kept(width)
+	f.last, f.ended, f.lastBeat = now, b.Last, count
+	if solid && (b.Last || count == width) {
+		f.Data = b.Append(f.Data, count)
 		return
 	}
 	f.holed = true
-	for keep := b.Keep; keep != 0; keep &= keep - 1 {
-		f.Data = append(f.Data, b.Data[bits.TrailingZeros64(keep)])
+	for at, value := range b.Append(nil, width) {
+		if b.Has(at) {
+			f.Data = append(f.Data, value)
+		}
 	}
 }
 

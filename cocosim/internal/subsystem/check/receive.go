@@ -1,6 +1,7 @@
 package check
 
 import (
+	"pcsq/internal/beat"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -31,14 +32,14 @@ func (r *Receive) stepMAC(e *verilator.Edge) {
 		return
 	}
 
-	f, first := r.enter(&e.Rx.Beat, c.design.MAC(r.port).Width/8)
+	f, first := r.enter(beat.Pins{Beat: &e.Rx.Beat, Upper: &e.RxUpper}, c.design.MAC(r.port).Width/8)
 	if first {
 		f.dest = e.Rx.Dest
 	}
 	f.marked = e.Rx.Last && e.Rx.User
 }
 
-func (r *Receive) stepCore(pins *spec.PortInputs, reset bool) {
+func (r *Receive) stepCore(pins *spec.PortInputs, upper *spec.UpperHalf, reset bool) {
 	c := r.c
 	r.coreEdge(reset)
 	if reset {
@@ -54,7 +55,7 @@ func (r *Receive) stepCore(pins *spec.PortInputs, reset bool) {
 		r.out = &Frame{first: c.now, dest: pins.Dest}
 	}
 	out := r.out
-	out.add(c.now, &pins.Beat, c.design.Width/8)
+	out.add(c.now, beat.Pins{Beat: &pins.Beat, Upper: upper}, c.design.Width/8)
 	if pins.Last {
 		out.marked, r.out = pins.User, nil
 		r.arrived(out)

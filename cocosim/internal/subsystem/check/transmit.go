@@ -1,6 +1,7 @@
 package check
 
 import (
+	"pcsq/internal/beat"
 	"pcsq/spec"
 	"pcsq/verilator"
 )
@@ -36,7 +37,7 @@ func (t *Transmit) InFrame() bool { return t.out != nil }
 // LastBeatWaits reports whether the MAC has left a frame's last beat on the pins.
 func (t *Transmit) LastBeatWaits() bool { return t.held() && t.pins.Last }
 
-func (t *Transmit) stepCore(pins *spec.PortOutputs, ready, reset bool) {
+func (t *Transmit) stepCore(pins *spec.PortOutputs, upper *spec.UpperHalf, ready, reset bool) {
 	c := t.c
 	t.coreEdge(reset)
 	if t.ended != nil {
@@ -53,7 +54,7 @@ func (t *Transmit) stepCore(pins *spec.PortOutputs, ready, reset bool) {
 	c.Hit(TxFull, pins.Valid && !ready)
 
 	if pins.Valid && ready {
-		f, first := t.enter(&pins.Beat, c.design.Width/8)
+		f, first := t.enter(beat.Pins{Beat: &pins.Beat, Upper: upper}, c.design.Width/8)
 		if first {
 			f.Cycle, f.intoCycle = c.cycle, c.now-c.boundary
 		}
@@ -112,18 +113,20 @@ func (t *Transmit) stepMAC(e *verilator.Edge, pins *verilator.TxPins) {
 // held reports whether the beat of the last clock was not taken.
 func (t *Transmit) held() bool { return t.pins.Valid && !t.pins.Ready }
 
+func beatOf(pins *verilator.TxPins) beat.Pins { return beat.Pins{Beat: &pins.Beat, Upper: &pins.Upper} }
+
 // checkStream applies the rules of AXI4-Stream, and those that a MAC adds to them.
 func (t *Transmit) checkStream(pins *verilator.TxPins) {
 	c := t.c
 	switch {
 	case t.wasReset && pins.Valid:
 		c.fail(t.port, nil, "tvalid is high in the clock after the MAC's reset")
-	case t.held() && (pins.Beat != t.pins.Beat || pins.User != t.pins.User):
+	case t.held() && (pins.Beat != t.pins.Beat || pins.Upper != t.pins.Upper || pins.User != t.pins.User):
 		c.fail(t.port, t.oldest(), "the transmit pins changed while tready was low")
 	case t.InFrame() && !pins.Valid:
 		c.fail(t.port, t.oldest(), "tvalid dropped inside a transmit frame, after %d bytes", len(t.out.Data))
-	case pins.Valid && (pins.Keep == 0 || pins.User && !pins.Last):
-		c.fail(t.port, t.oldest(), "a transmit beat has tkeep %#x, tlast %t and tuser %t", pins.Keep, pins.Last, pins.User)
+	case pins.Valid && (beatOf(pins).Len() == 0 || pins.User && !pins.Last):
+		c.fail(t.port, t.oldest(), "a transmit beat has tkeep %s, tlast %t and tuser %t", beatOf(pins).KeepText(), pins.Last, pins.User)
 	}
 }
 
@@ -143,7 +146,7 @@ func (t *Transmit) take(pins *verilator.TxPins) {
 		t.mayBeStale = t.sinceStop <= staleBeats
 	}
 	out := t.out
-	out.add(c.now, &pins.Beat, c.design.MAC(t.port).Width/8)
+	out.add(c.now, beatOf(pins), c.design.MAC(t.port).Width/8)
 	if !pins.Last {
 		return
 	}
