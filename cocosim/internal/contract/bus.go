@@ -24,6 +24,7 @@ type bus struct {
 	registers    map[uint16]*register
 	history      []*settings
 
+	busy        bool // an access or its response is under way
 	write, read access
 	last        spec.BusResponse
 	lastRequest spec.BusRequest
@@ -35,11 +36,8 @@ func (b *bus) reset(d *design) {
 }
 
 // stepBus checks the AXI4-Lite handshakes, and follows each access from its request to its response.
-func (c *Checker) stepBus(in *spec.BusRequest, out *spec.BusResponse, locked bool) {
-	b := &c.bus
-	if !b.write.active && !b.read.active && !b.last.BValid && !b.last.RValid && *out == (spec.BusResponse{}) {
-		return
-	}
+func (c *Checker) stepBus(inputs *spec.Inputs, outputs *spec.Outputs) {
+	b, in, out := &c.bus, &inputs.Bus, &outputs.Bus
 	heldB, heldR := b.last.BValid && !b.lastRequest.BReady, b.last.RValid && !b.lastRequest.RReady
 	switch {
 	case heldB && (!out.BValid || out.BResp != b.last.BResp):
@@ -68,12 +66,16 @@ func (c *Checker) stepBus(in *spec.BusRequest, out *spec.BusResponse, locked boo
 		b.write.by, b.write.gapAt = c.answerBy(b.write.addr), max(c.now, c.clearedBy())
 	}
 	if out.ARReady && in.ARValid {
-		b.read = access{active: true, at: c.now, addr: in.ARAddr &^ 3, locked: locked}
+		b.read = access{active: true, at: c.now, addr: in.ARAddr &^ 3, locked: outputs.Follow.Locked}
 		b.read.by = c.answerBy(b.read.addr)
 		total, isCounter := c.counterAt(b.read.addr)
 		b.read.least, b.read.refused = total, !isCounter && b.registers[b.read.addr] == nil
 	}
+	if b.write.active {
+		c.extendWrite(&b.write, inputs)
+	}
 	b.last, b.lastRequest = *out, *in
+	b.busy = b.write.active || b.read.active || out.BValid || out.RValid
 }
 
 // counterAt gives the total that the pins have shown for the counter at an address, if one is there.

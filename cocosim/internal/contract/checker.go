@@ -133,31 +133,50 @@ func (c *Checker) Step(in *spec.Inputs, out *spec.Outputs) *Violation {
 		return nil
 	}
 	c.cycle = out.Cycle
-	c.stepBus(&in.Bus, &out.Bus, out.Follow.Locked)
-	if c.bus.write.active {
-		c.extendWrite(&c.bus.write, in)
+	// In most clocks little happens, so each step is skipped where it could neither change nor refuse anything.
+	if c.bus.busy || out.Bus != (spec.BusResponse{}) {
+		c.stepBus(in, out)
 	}
 	if c.design.follows {
 		c.slip(c.stepFollowing(out.Follow))
 	}
-	c.stepGrid(in.Sync, out)
+	if in.Sync || !c.grid.staysInCycle(c.now, out) {
+		c.stepGrid(in.Sync, out)
+	}
 	for i := range c.ports {
-		p, o := &c.ports[i], &out.Port[i]
-		if o.Receive.Valid || p.intake.due(c) {
-			c.received(p, &o.Receive)
+		p, pins, ev := &c.ports[i], &in.Port[i], &out.Port[i].Receive
+		if ev.Valid || p.intake.due(c) {
+			c.received(p, ev)
 		}
-		if in.Port[i].Valid || p.intake.open != nil {
-			c.beatIn(p, &in.Port[i], beat.UpperOf(in.Upper, i))
+		if pins.Valid {
+			c.beatIn(p, pins, beat.UpperOf(in.Upper, i))
+		} else if p.intake.open != nil {
+			c.Tally.hit(GapInFrame, true)
 		}
-		if p.edge != nil {
+		if p.edge != nil && p.edge.fifo.busy() {
 			c.stepEncapsulator(p)
 		}
 	}
 	for i := range c.ports {
 		p, o := &c.ports[i], &out.Port[i]
-		c.stepQueues(p, &o.Enqueue)
-		c.stepRelease(p)
-		c.stepWire(p, o, beat.UpperOf(out.Upper, i), in.Port[i].Ready)
+		q, w := &p.queues, &p.wire
+		if c.now >= q.freeAt {
+			q.spare++
+		}
+		if o.Enqueue.Valid || q.offeredTS > 0 || q.sending != c.grid.latest {
+			c.stepQueues(p, &o.Enqueue)
+		}
+		if p.playout != nil {
+			c.stepRelease(p)
+		}
+		if o.Valid || o.Dequeue.Valid || w.open || w.ended {
+			c.stepWire(p, o, beat.UpperOf(out.Upper, i), in.Port[i].Ready)
+			continue
+		}
+		w.advance(c.now)
+		if len(q.started) > 0 || p.playout != nil || c.now%neglectClocks == 0 {
+			c.idle(p)
+		}
 	}
 	c.now++
 	c.clock++

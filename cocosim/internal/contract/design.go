@@ -39,12 +39,13 @@ type design struct {
 	sheet datasheet
 
 	periodNS    float64
-	feeders     int   // ingresses that have a path to each egress
-	forwarding  int64 // clocks: D and the longest wait in the fabric
-	marginNS    int64 // at reset
-	probeCycles int64 // at reset
-	toleranceNS int64 // of wander
-	burst       int   // bytes that the fabric of a plain design must take for one egress, however they come
+	wholeKeep   uint64 // tkeep of a full beat, or of its first 64 bytes
+	feeders     int    // ingresses that have a path to each egress
+	forwarding  int64  // clocks: D and the longest wait in the fabric
+	marginNS    int64  // at reset
+	probeCycles int64  // at reset
+	toleranceNS int64  // of wander
+	burst       int    // bytes that the fabric of a plain design must take for one egress, however they come
 
 	follows, mixesRates, hasEdge, hasPlayout bool
 
@@ -85,6 +86,7 @@ type storeSizes struct {
 func derive(file designFile, sheet datasheet) *design {
 	d := &design{designFile: file, sheet: sheet, follows: file.follow != noPort, feeders: file.ports}
 	d.width, d.period = cmp.Or(file.width, sheet.width), cmp.Or(file.period, sheet.period)
+	d.wholeKeep = 1<<(d.width/8) - 1
 	d.periodNS, _ = d.period.Float64()
 	if !d.hairpin {
 		d.feeders--

@@ -51,6 +51,7 @@ func (c *Checker) admitAtEdge(egress, ingress *port, f *frame) {
 	f.latest, f.inFabricBy = forever, forever
 	q := &egress.queues
 	q.offered[timeSensitive][ingress.index].push(f)
+	q.offeredTS++
 	q.edgeRows, fifo.admitted[egress.index] = q.edgeRows+f.rows, fifo.admitted[egress.index]+f.rows
 }
 
@@ -65,6 +66,8 @@ func (c *Checker) checkEdgeDrop(p *port, f *frame) {
 	}
 }
 
+func (fifo *edgeFIFO) busy() bool { return len(fifo.jobs) > 0 || fifo.skipping > 0 }
+
 // stepEncapsulator does one clock of the slowest encapsulator's work.
 func (c *Checker) stepEncapsulator(p *port) {
 	fifo := &p.edge.fifo
@@ -72,7 +75,7 @@ func (c *Checker) stepEncapsulator(p *port) {
 		fifo.skipping, fifo.work = fifo.skipping-1, fifo.work-1
 		return
 	}
-	if len(fifo.jobs) == 0 || c.fabricMayRefuse(p, fifo.jobs[0].frame) {
+	if c.fabricMayRefuse(p, fifo.jobs[0].frame) {
 		return
 	}
 	j := &fifo.jobs[0]

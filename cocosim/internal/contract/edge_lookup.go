@@ -56,10 +56,16 @@ func (k *key) buckets(count int) (places [lookUpWays]int) {
 	return places
 }
 
-// crcStep takes one byte into a CRC-32, highest bit first. The library's table is for the other order.
-func crcStep(crc uint32, b byte) uint32 {
-	return bits.Reverse32(crc32.IEEETable[byte(bits.Reverse32(crc))^bits.Reverse8(b)]) ^ crc<<8
-}
+// crcStep takes one byte into a CRC-32, highest bit first.
+func crcStep(crc uint32, b byte) uint32 { return crcTable[byte(crc>>24)^b] ^ crc<<8 }
+
+// crcTable is the mirror image of the library's, which is for the lowest bit first.
+var crcTable = func() (table [256]uint32) {
+	for b, crc := range crc32.IEEETable {
+		table[bits.Reverse8(uint8(b))] = bits.Reverse32(crc)
+	}
+	return table
+}()
 
 // keys is what an edge port reads of a device's frame.
 type keys struct {

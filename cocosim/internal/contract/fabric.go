@@ -5,6 +5,7 @@ type fabric struct {
 	offered     [2][maxPorts]list // by class and ingress
 	offeredRows [maxPorts]int     // of best effort, by ingress
 	offeredBE   int               // frames
+	offeredTS   int               // frames
 	congested   [priorities]int64 // the last clock with more of those rows than a priority allows
 	readingRows int               // of the last best-effort frame enqueued, which may not be wholly read yet
 
@@ -57,6 +58,7 @@ func (c *Checker) offer(egress, ingress *port, f *frame) {
 		q.offeredBE++
 		return
 	}
+	q.offeredTS++
 	// It may wait for the time-sensitive frames that ended before it, and for nothing else.
 	earliest := f.last + t.enqueue
 	if q.freeAt < earliest {

@@ -24,10 +24,6 @@ func splitDuration(ns *big.Rat) duration {
 	return duration{floor(ns), floor(times(fraction, zeptosPerNS))}
 }
 
-func (t duration) exact() *big.Rat {
-	return new(big.Rat).Add(whole(t.ns), big.NewRat(t.zeptos, zeptosPerNS))
-}
-
 // A boundary is the start of one cycle at the pins.
 type boundary struct {
 	clock   int64
@@ -47,12 +43,12 @@ func (b *boundary) budget(e *egress) int { return e.budget(b.length.ns, b.probin
 
 // A grid works out the boundaries in exact arithmetic, as far ahead of the pins as the core does.
 type grid struct {
-	lead    int64    // clocks by which the core's timer is ahead of cycle_tick
-	origin  int64    // the clock of the grid's first boundary
-	elapsed *big.Rat // ns from there to the next
-	slipped int64    // ns by which following has lengthened the cycles since
-	next    int64    // the clock of the next boundary
-	restart bool     // it is the first of a new grid
+	lead    int64   // clocks by which the core's timer is ahead of cycle_tick
+	origin  int64   // the clock of the grid's first boundary
+	elapsed big.Int // zeptoseconds from there to the next
+	slipped int64   // ns by which following has lengthened the cycles since
+	next    int64   // the clock of the next boundary
+	restart bool    // it is the first of a new grid
 	latest  *boundary
 
 	length, newLength duration
@@ -61,6 +57,10 @@ type grid struct {
 	stepPending       bool
 	armed, rose       bool
 	syncPins          uint8
+
+	// A clock lasts perClocks / clocks zeptoseconds.
+	perClocks, clocks *big.Int
+	term, rest        big.Int // for the sums, which then allocate nothing
 }
 
 // keptBoundaries is more than can lie between the grid's lead and the pins.
@@ -69,11 +69,30 @@ const keptBoundaries = 8
 func (g *grid) reset(d *design) {
 	*g = grid{lead: d.sheet.timerLead, length: splitDuration(d.cycle)}
 	g.latest = &boundary{clock: -1, length: g.length, probing: d.probeCycles > 0}
+	period := times(d.period, zeptosPerNS)
+	g.perClocks, g.clocks = period.Num(), period.Denom()
 	g.start(d.sheet.firstTick)
 }
 
 func (g *grid) start(clock int64) {
-	g.origin, g.elapsed, g.slipped, g.next, g.restart = clock, new(big.Rat), 0, clock, true
+	g.origin, g.slipped, g.next, g.restart = clock, 0, clock, true
+	g.elapsed.SetInt64(0)
+}
+
+var bigZeptosPerNS = big.NewInt(zeptosPerNS)
+
+// extend moves the next boundary by a time, and returns the first clock at or after it. Each boundary is
+// worked out from the grid's first, so that no rounding can add up.
+func (g *grid) extend(by duration) int64 {
+	g.elapsed.Add(&g.elapsed, g.term.Mul(g.rest.SetInt64(by.ns), bigZeptosPerNS))
+	g.elapsed.Add(&g.elapsed, g.term.SetInt64(by.zeptos))
+	g.term.QuoRem(g.term.Mul(&g.elapsed, g.clocks), g.perClocks, &g.rest)
+	return g.origin + g.term.Int64() + int64(max(0, g.rest.Sign()))
+}
+
+// staysInCycle reports whether the pins show the latest cycle going on, with no boundary or restart to work out.
+func (g *grid) staysInCycle(now int64, out *spec.Outputs) bool {
+	return g.latest.clock < now && now+g.lead != g.next && g.syncPins == 0 && !out.Tick && int(out.Cycle) == g.latest.id
 }
 
 // at returns the start of the cycle that is being sent in a clock.
@@ -133,9 +152,8 @@ func (c *Checker) slip(ns int64) {
 		return
 	}
 	c.following.slipped, g.slipped = c.following.slipped+ns, g.slipped+ns
-	g.elapsed.Add(g.elapsed, big.NewRat(ns, 1))
 	was := g.next
-	g.next = max(g.origin+c.design.clocks(g.elapsed), c.now+g.lead)
+	g.next = max(g.extend(duration{ns: ns}), c.now+g.lead)
 	g.latest.end = g.next
 	for i := range c.ports {
 		c.ports[i].mapping.moveSettling(was, g.next)
@@ -174,14 +192,13 @@ func (c *Checker) addBoundary() {
 		c.Tally.hit(CycleChange, true)
 	}
 	b.length, b.probing = g.length, c.bus.settings().probeCycles != 0
-	g.elapsed.Add(g.elapsed, g.length.exact())
+	length := g.length
 	if g.stepPending {
-		g.elapsed.Add(g.elapsed, big.NewRat(g.step, 1))
+		length.ns += g.step
 		g.stepPending, b.offGrid = false, true
 		c.Tally.hit(PhaseStep, true)
 	}
-	// Each boundary is worked out from the grid's first, so that no rounding can add up.
-	g.next = g.origin + d.clocks(g.elapsed)
+	g.next = g.extend(length)
 	b.end, g.latest = g.next, b
 	for i, old := 0, b; old != nil; i, old = i+1, old.before {
 		if i == keptBoundaries {

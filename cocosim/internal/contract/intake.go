@@ -1,6 +1,7 @@
 package contract
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"pcsq/internal/beat"
@@ -24,11 +25,14 @@ func (n *intake) due(c *Checker) bool {
 	return n.ended.head != nil && n.ended.head.last+c.design.sheet.receive == c.now
 }
 
-// beatIn adds a beat to the frame that is arriving, or notes a gap in it.
+// beatIn adds a beat to the frame that is arriving.
 func (c *Checker) beatIn(p *port, in *spec.PortInputs, upper *spec.UpperHalf) {
 	n, bytes := &p.intake, c.design.width/8
-	if !in.Valid {
-		c.Tally.hit(GapInFrame, true)
+	if f := n.open; f != nil && !in.Last && in.Keep&c.design.wholeKeep == c.design.wholeKeep && upper == nil {
+		f.length += bytes
+		if f.length <= c.design.maxFrame {
+			f.data = appendWhole(f.data, &in.Beat, bytes)
+		}
 		return
 	}
 	if n.open == nil {
@@ -51,6 +55,14 @@ func (c *Checker) beatIn(p *port, in *spec.PortInputs, upper *spec.UpperHalf) {
 	c.Tally.hit(EmptyLastBeat, count == 0)
 	f.last, n.open = c.now, nil
 	n.ended.push(f)
+}
+
+// appendWhole adds a beat of a bus of up to 64 bytes to a frame. Most beats take this short cut.
+func appendWhole(frame []byte, b *spec.Beat, bytes int) []byte {
+	if bytes == 8 { // A call to copy would cost more than all else in the clock.
+		return binary.LittleEndian.AppendUint64(frame, binary.LittleEndian.Uint64(b.Data[:]))
+	}
+	return append(frame, b.Data[:bytes]...)
 }
 
 // received checks a receive event.

@@ -41,9 +41,6 @@ func (c *Checker) stepQueues(p *port, ev *spec.EnqueueEvent) {
 	if b := c.grid.at(c.now + t.current - t.enqueue); b != q.sending {
 		c.rotate(p, b)
 	}
-	if c.now >= q.freeAt {
-		q.spare++
-	}
 	if ev.Valid {
 		c.enqueued(p, ev)
 	}
@@ -182,6 +179,7 @@ func (c *Checker) enqueuedBE(p *port, f *frame, ev *spec.EnqueueEvent) string {
 // frame may be due in explains the event.
 func (c *Checker) enqueuedTS(p *port, f *frame, ev *spec.EnqueueEvent) (problem string) {
 	p.queues.readUntil = c.now + int64(f.rows)
+	p.queues.offeredTS--
 	c.checkOldestFirst(p, f)
 	c.checkBooking(p, f, ev)
 	for _, r := range f.readings {

@@ -10,6 +10,9 @@ import (
 // gateClocks is how long before its first beat a frame is committed to the wire.
 const gateClocks = 3
 
+// neglectClocks is how often an idle wire is searched for best effort that should be on it.
+const neglectClocks = 64
+
 // longAgo is a clock before any that matters.
 const longAgo = -1 << 40
 
@@ -77,6 +80,9 @@ func (w *wire) yieldTo(priority int, now int64) {
 
 func (w *wire) reset() { w.lastStall, w.lastTS = longAgo, longAgo }
 
+// advance notes a clock without a stall.
+func (w *wire) advance(now int64) { w.moved[0], w.moved[1], w.moved[2] = w.moved[1], w.moved[2], now }
+
 func (w *wire) stalledFor(now int64) int64 {
 	if w.lastStall < now-1 {
 		return 0
@@ -99,6 +105,13 @@ func (w *wire) sofar(pins beat.Pins) []byte {
 // stepWire checks the stream's handshake and gathers the frame that is leaving.
 func (c *Checker) stepWire(p *port, out *spec.PortOutputs, upper *spec.UpperHalf, ready bool) {
 	w, pins := &p.wire, beat.Pins{Beat: &out.Beat, Upper: upper}
+	midFrame := w.open && !w.held.Valid && out.Valid && ready && !out.Last && !out.Dequeue.Valid
+	if midFrame && out.Keep == c.design.wholeKeep && upper == nil {
+		w.advance(c.now)
+		w.beats++
+		w.data = appendWhole(w.data, &out.Beat, c.design.width/8)
+		return
+	}
 	if w.ended != out.Dequeue.Valid {
 		c.fail(p, nil, "dequeue.valid is %t, but an event follows each last beat by one clock", out.Dequeue.Valid)
 		return
@@ -118,7 +131,7 @@ func (c *Checker) stepWire(p *port, out *spec.PortOutputs, upper *spec.UpperHalf
 		c.begin(p)
 	}
 	if ready || !out.Valid {
-		w.moved = [gateClocks]int64{w.moved[1], w.moved[2], c.now}
+		w.advance(c.now)
 	}
 	w.held.Valid = false
 	if !out.Valid {
@@ -177,7 +190,7 @@ func (c *Checker) idle(p *port) {
 	case c.heldMayBeDue(p.playout):
 	case r != nil && c.now > r.start.clock:
 		c.fail(p, r.first(), "the wire is idle, but this frame has been due since clock %d after reset", r.start.clock)
-	case c.now%64 == 0 && p.queues.rows[bestEffort] > 0 && !c.catchingUp(w):
+	case c.now%neglectClocks == 0 && p.queues.rows[bestEffort] > 0 && !c.catchingUp(w):
 		if priority := c.neglected(p); priority >= 0 {
 			c.fail(p, p.queues.priorities[priority].first(), "the wire is idle, but this frame would fit")
 		}
