@@ -46,12 +46,8 @@ func (e *limitError) Error() string { return e.err.Error() }
 
 // Write follows the next part of the text.
 func (g *gauge) Write(text []byte) (int, error) {
-	for i, c := range text {
-		if g.quoted && !g.escaped && c != '"' && c != '\\' && c >= ' ' {
-			g.entrySize++ // Most bytes are of this kind.
-			continue
-		}
-		if err := g.step(c); err != nil {
+	for i := g.skip(text); i < len(text); i += 1 + g.skip(text[i+1:]) {
+		if err := g.step(text[i]); err != nil {
 			return i, &limitError{g.line + 1, err}
 		}
 	}
@@ -59,6 +55,29 @@ func (g *gauge) Write(text []byte) (int, error) {
 		return len(text), &limitError{g.line + 1, fmt.Errorf("one entry is over %d MiB long", maxEntrySize>>20)}
 	}
 	return len(text), nil
+}
+
+// The bytes that mean something to the gauge inside a string, and outside one.
+var (
+	quotedMarks = [256]bool{0: true, '\n': true, '"': true, '\\': true}
+	bareMarks   = [256]bool{0: true, '\n': true, '"': true, '[': true, ']': true, '{': true, '}': true, ',': true}
+)
+
+// skip takes the bytes at the start of text that only add to the entry's size, as most do, and returns
+// their number.
+func (g *gauge) skip(text []byte) (n int) {
+	if g.escaped {
+		return 0
+	}
+	marks := &bareMarks
+	if g.quoted {
+		marks = &quotedMarks
+	}
+	for n < len(text) && !marks[text[n]] {
+		n++
+	}
+	g.entrySize += n
+	return n
 }
 
 // step takes one byte. Brackets and commas count only outside strings, so it follows quotes and backslashes

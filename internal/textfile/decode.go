@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -45,7 +46,7 @@ func decode(open func() io.Reader, limit int) (string, error) {
 	convert := func(to io.Writer, windows1252 bool) (int64, error) {
 		in := bufio.NewReader(open())
 		start, _ := in.Peek(len(byteOrderMark)) // A failure comes again with the first read.
-		toUTF8 := encoding.UTF8Validator
+		var toUTF8 transform.Transformer = validUTF8{}
 		if from := utf16Encoding(start); from != nil {
 			toUTF8 = from.NewDecoder()
 		}
@@ -76,6 +77,17 @@ func decode(open func() io.Reader, limit int) (string, error) {
 	return strings.TrimSuffix(text.String(), endOfFile), err
 }
 
+// validUTF8 is encoding.UTF8Validator, which goes byte by byte, with a quick way for text that is sound.
+type validUTF8 struct{ transform.NopResetter }
+
+// Transform implements transform.Transformer.
+func (validUTF8) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
+	if len(src) <= len(dst) && utf8.Valid(src) {
+		return copy(dst, src), len(src), nil
+	}
+	return encoding.UTF8Validator.Transform(dst, src, atEOF)
+}
+
 // plainText turns every line end in UTF-8 into a line feed, and refuses a zero byte. It also drops
 // byte-order marks, which joining two files leaves in the middle of one.
 type plainText struct{ transform.NopResetter }
@@ -83,6 +95,10 @@ type plainText struct{ transform.NopResetter }
 // Transform implements transform.Transformer: it converts as much of src as it can decide on and as fits
 // dst, and is called again with the rest.
 func (plainText) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
+	// Most text needs no change, and a search for each of three bytes is far quicker than the loop.
+	if bytes.IndexByte(src, 0) < 0 && bytes.IndexByte(src, '\r') < 0 && bytes.IndexByte(src, byteOrderMark[0]) < 0 {
+		return transform.Nop.Transform(dst, src, atEOF)
+	}
 	for ; nSrc < len(src); nSrc++ {
 		c, rest := src[nSrc], src[nSrc:]
 		if c == 0 || c == '\r' || c == byteOrderMark[0] {

@@ -36,6 +36,7 @@ type Source struct {
 	read     int       // their bytes before compression
 	keptSize int       // and after
 	err      error     // what ended the pipe
+	room     []byte    // in which a block is compressed
 }
 
 // Open prepares to read a file as a stream. The caller closes the Source.
@@ -125,7 +126,8 @@ func (r *pipeReader) Read(p []byte) (int, error) {
 			if s.err != nil {
 				return 0, s.err
 			}
-			s.keepBlock()
+			r.unread.Reset(s.keepBlock(r.buffer))
+			r.next = len(s.kept)
 			continue
 		}
 		n, _ := lz4.UncompressBlock(s.kept[r.next], r.buffer) // We compressed it ourselves.
@@ -135,27 +137,31 @@ func (r *pipeReader) Read(p []byte) (int, error) {
 	return r.unread.Read(p)
 }
 
-// keepBlock reads on in the pipe, or records why that is at an end.
-func (s *Source) keepBlock() {
-	block, room := make([]byte, blockSize), make([]byte, lz4.CompressBlockBound(blockSize))
+// keepBlock reads on in the pipe, and returns the part of block that it has filled and kept. It records
+// why, if the pipe is at an end.
+func (s *Source) keepBlock(block []byte) []byte {
+	if s.room == nil {
+		s.room = make([]byte, lz4.CompressBlockBound(blockSize))
+	}
 	n, err := io.ReadFull(s.pipe, block)
 	// LZ4 is used for its speed: keeping a block costs far less than parsing it. With room for the
 	// worst case it cannot fail.
-	size, _ := lz4.CompressBlock(block[:n], room, nil)
-	packed := bytes.Clone(room[:size])
+	size, _ := lz4.CompressBlock(block[:n], s.room, nil)
+	packed := bytes.Clone(s.room[:size])
 	s.read += n
 	s.keptSize += len(packed)
 	switch {
 	case s.read > s.kind.Limit:
 		s.err = s.kind.tooLarge(s.Name)
-		return
+		return nil
 	case s.keptSize > maxKept:
 		s.err = fmt.Errorf("%s: too large a %s to take from a pipe; save it as a file, and name that", s.Name, s.kind.Name)
-		return
+		return nil
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		s.err = io.EOF
 	case err != nil:
 		s.err = s.kind.unreadable(s.Name, err)
 	}
 	s.kept = append(s.kept, packed)
+	return block[:n]
 }
