@@ -52,9 +52,10 @@ sweep:  ## verify 50 random designs
 	@scripts/setup.sh run
 	go run ./tools/sweep
 
-soak: build  ## verify 10^9 clocks of random traffic
+soak:  ## play 10^9 clocks in lock step and 10^10 on the model, or go on with them; ARGS=-help lists the flags
 	@scripts/setup.sh run
-	$(PCSQ) verify --scenario random --clocks 1e9 --shrink
+	go build -buildvcs=false -o build/bin/soak ./tools/soak
+	build/bin/soak $(ARGS)
 
 bench:  ## measure speed, as ratios within one run
 	@scripts/setup.sh run
