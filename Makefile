@@ -1,5 +1,7 @@
 PCSQ := build/bin/pcsq
 FUZZTIME ?= 30s
+# The packages whose tests take longest start first, so that no processor idles at the end.
+LONGEST := ./cocosim ./cmd/pcsq ./docs ./formal ./gen ./fpga_ku15p/board ./netsim ./scripts ./lockstep
 export PATH := $(CURDIR)/build/bin:$(PATH)
 
 .PHONY: run build dist test lint portable fuzz regress mutate sweep soak bench clean
@@ -16,9 +18,9 @@ dist:  ## build archives and Debian packages into build/dist
 	@scripts/setup.sh dist
 	scripts/dist.sh
 
-test:  ## run the tests, and name those that were skipped; with CI=true a skip fails
+test:  ## run the tests, and name those that were skipped; with CI=true a skip fails. `make lint` vets
 	@scripts/setup.sh test
-	go run ./tools/testrun -timeout 30m ./...
+	go run ./tools/testrun -vet=off -timeout 30m $(LONGEST) ./...
 
 lint:  ## check the Go code and the scripts
 	@scripts/setup.sh lint

@@ -4,10 +4,8 @@ import (
 	"archive/tar"
 	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,22 +16,6 @@ import (
 
 // released is the folder of the release that the tests hold pcsq to.
 var released = filepath.Join(testenv.Root(), "compat", "testdata", "0.1.0")
-
-// pcsq is today's binary.
-var pcsq string
-
-func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "pcsq-compat-")
-	if err != nil {
-		panic(err)
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
-	pcsq = filepath.Join(dir, "pcsq.exe") // Windows needs the suffix, and no other system minds it.
-	if out, err := exec.Command("go", "build", "-o", pcsq, "pcsq/cmd/pcsq").CombinedOutput(); err != nil {
-		panic(fmt.Sprint(err, "\n", string(out)))
-	}
-	m.Run()
-}
 
 func noError(t *testing.T, errs ...error) {
 	t.Helper()
@@ -73,7 +55,7 @@ func workspace(t *testing.T) string {
 // succeed runs today's pcsq, which must exit with 0 and say each of the given things.
 func succeed(t *testing.T, dir, args string, says ...string) string {
 	t.Helper()
-	out := testenv.Run(t, dir, pcsq, strings.Fields(args)...)
+	out := testenv.Run(t, dir, testenv.Pcsq(t), strings.Fields(args)...)
 	for _, want := range says {
 		if !strings.Contains(out, want) {
 			t.Errorf("pcsq %s: %q is not in\n%s", args, want, out)

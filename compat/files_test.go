@@ -112,7 +112,7 @@ func TestScenariosOpen(t *testing.T) {
 func TestResultsMerge(t *testing.T) {
 	dir := workspace(t)
 	var merged, first, second cocosim.Report
-	noError(t, json.Unmarshal([]byte(testenv.Output(t, dir, pcsq, "merge", "--json", "shard-1.json", "shard-2.json")), &merged),
+	noError(t, json.Unmarshal([]byte(testenv.Output(t, dir, testenv.Pcsq(t), "merge", "--json", "shard-1.json", "shard-2.json")), &merged),
 		json.Unmarshal([]byte(readFile(t, dir, "shard-1.json")), &first),
 		json.Unmarshal([]byte(readFile(t, dir, "shard-2.json")), &second))
 	if !merged.Passed || len(merged.Results) != 2 || first.Clocks == 0 || merged.Clocks != first.Clocks+second.Clocks {
@@ -127,7 +127,7 @@ func TestStimulusPlays(t *testing.T) {
 	var file struct{ Clocks int64 }
 	var report cocosim.Report
 	noError(t, json.Unmarshal([]byte(readFile(t, released, "stimulus.json")), &file),
-		json.Unmarshal([]byte(testenv.Output(t, released, pcsq, "verify", "--json", "--model-only", "--stimulus", "stimulus.json")), &report))
+		json.Unmarshal([]byte(testenv.Output(t, released, testenv.Pcsq(t), "verify", "--json", "--model-only", "--stimulus", "stimulus.json")), &report))
 	if !report.Passed || report.Clocks < file.Clocks || report.Enqueues+report.Drops == 0 {
 		t.Errorf("%d clocks of %d, with %d enqueues and %d drops", report.Clocks, file.Clocks, report.Enqueues, report.Drops)
 	}

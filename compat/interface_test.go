@@ -24,7 +24,7 @@ func stillLists(t *testing.T, name string, least int, list func(binary string) [
 		lines := slices.Compact(slices.Sorted(slices.Values(list(*record))))
 		noError(t, os.WriteFile(filepath.Join(released, name), []byte(strings.Join(lines, "\n")+"\n"), 0o644))
 	}
-	stillHas(t, strings.Split(strings.TrimSpace(readFile(t, released, name)), "\n"), list(pcsq), least)
+	stillHas(t, strings.Split(strings.TrimSpace(readFile(t, released, name)), "\n"), list(testenv.Pcsq(t)), least)
 }
 
 var (

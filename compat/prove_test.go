@@ -21,7 +21,7 @@ func TestProofsFitTheReleasedFolder(t *testing.T) {
 	noError(t, os.WriteFile(filepath.Join(bin, "yosys-abc"), []byte("#!/bin/sh\n"), 0o755))
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
 	for _, proof := range releasedProofs {
-		cmd := exec.CommandContext(t.Context(), pcsq, "prove", "--rtl", "core", "--proof", proof)
+		cmd := exec.CommandContext(t.Context(), testenv.Pcsq(t), "prove", "--rtl", "core", "--proof", proof)
 		cmd.Dir = dir
 		out, _ := cmd.CombinedOutput()
 		if !strings.Contains(string(out), "yosys-abc gave no answer") {

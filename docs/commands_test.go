@@ -43,8 +43,7 @@ func runBlocks(t *testing.T, dir, page string) {
 }
 
 func TestCommands(t *testing.T) {
-	bin := t.TempDir()
-	testenv.Run(t, testenv.Root(), "go", "build", "-o", bin, "./cmd/pcsq")
+	bin := filepath.Dir(testenv.Pcsq(t))
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
 
 	t.Run("walk-through", func(t *testing.T) {

@@ -146,7 +146,7 @@ func startPair(t *testing.T, d *spec.Design, withRTL bool) *lockstep.Pair {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sim, err := verilator.Build(t.Context(), d, sources, verilator.BuildOptions{Quick: true})
+	sim, err := verilator.Build(t.Context(), d, sources, verilator.BuildOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"pcsq/internal/testenv"
 )
 
 // capped is a command with 1 GiB of memory, which only Linux enforces, and so many seconds of
@@ -85,7 +87,7 @@ func TestPastALimitTheRefusalIsQuick(t *testing.T) {
 	folder := func(list, source string) files {
 		return files{"d/pcsq.yaml": "ports: 1", "d/pcsq.f": list, "d/a.sv": source}
 	}
-	repeat, pcsq := strings.Repeat, buildPcsq(t)
+	repeat, pcsq := strings.Repeat, testenv.Pcsq(t)
 	for name, c := range map[string]struct {
 		args  string
 		files files
@@ -185,7 +187,7 @@ func (l *loop) Read(p []byte) (int, error) {
 func TestAnEndlessStreamIsRefused(t *testing.T) {
 	const plan, sim = "plan --links links --flows flows ", "sim --links links "
 	flow := `{"stream":1,"src":0,"dst":1,"size":64,"admitted":true,"path":[0,1],"cycles":[1],"sids":["5f00::1"]},` + "\n"
-	pcsq, dir := buildPcsq(t), t.TempDir()
+	pcsq, dir := testenv.Pcsq(t), t.TempDir()
 	putFile(t, filepath.Join(dir, "links"), linksTable)
 	putFile(t, filepath.Join(dir, "flows"), flowsTable)
 	for _, c := range []struct{ args, start, piece, says string }{

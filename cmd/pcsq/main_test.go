@@ -5,7 +5,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -47,13 +46,6 @@ func contains(t *testing.T, text string, wants ...string) {
 			t.Errorf("%q is not in\n%s", want, text)
 		}
 	}
-}
-
-// buildPcsq builds the program as it ships.
-func buildPcsq(t testing.TB, flags ...string) string {
-	path := filepath.Join(t.TempDir(), "pcsq")
-	testenv.Run(t, testenv.Root(), "go", slices.Concat([]string{"build", "-o", path}, flags, []string{"./cmd/pcsq"})...)
-	return path
 }
 
 // putFile writes a file, and makes its folder.

@@ -28,7 +28,7 @@ func (s *session) peakMB() float64 {
 // A capture has no limit on its size: neither its bytes nor its records stay in memory.
 func TestReplayMemoryIsFlat(t *testing.T) {
 	testenv.Long(t)
-	dir, pcsq := t.TempDir(), buildPcsq(t)
+	dir, pcsq := t.TempDir(), testenv.Pcsq(t)
 	record := func(size uint32) string {
 		length := string(binary.LittleEndian.AppendUint32(nil, size))
 		return strings.Repeat("\x00", 8) + length + length + strings.Repeat("\x01", int(size))
@@ -50,7 +50,7 @@ func TestReplayMemoryIsFlat(t *testing.T) {
 
 // BenchmarkVerifyMemory adds the peak resident memory of pcsq to that of its simulator.
 func BenchmarkVerifyMemory(t *testing.B) {
-	pcsq := buildPcsq(t)
+	pcsq := testenv.Pcsq(t)
 	peakMB := func(args ...string) float64 {
 		s := startSession(t, pcsq, append([]string{"verify", "--jobs", "1"}, args...)...)
 		defer s.end(t, 0)

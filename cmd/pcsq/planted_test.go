@@ -76,7 +76,8 @@ func TestTheCheckerCatchesThePapersFaults(t *testing.T) {
 	for name, fault := range plantedFaults {
 		t.Run(name, func(t *testing.T) {
 			core, overlay := fault.plant(t)
-			faulty := buildPcsq(t, "-overlay", overlay)
+			faulty := filepath.Join(t.TempDir(), "pcsq")
+			testenv.Run(t, testenv.Root(), "go", "build", "-o", faulty, "-overlay", overlay, "./cmd/pcsq")
 			out, _ := exec.CommandContext(t.Context(), faulty, "verify", "--json", "--rtl", core,
 				"--scenario", fault.scenario, "--fail-dir", "").Output()
 			var report cocosim.Report

@@ -56,7 +56,7 @@ func recordFullLoad(t *testing.T, path string, thousands int) (size int64) {
 
 func TestAGigabyteOfTraceTakesLittleMemory(t *testing.T) {
 	testenv.Long(t)
-	path, pcsq := filepath.Join(t.TempDir(), "load.vcd"), buildPcsq(t)
+	path, pcsq := filepath.Join(t.TempDir(), "load.vcd"), testenv.Pcsq(t)
 	var size int64
 	for _, thousands := range []int{8, 80} { // A clock takes about 15 kB.
 		clocks := 1000 * thousands

@@ -52,7 +52,7 @@ func smallDisk(t *testing.T, options string) string {
 
 // A limit on the size of files makes writes fail part way, as a full disk does, and needs no privilege.
 func TestVerifyWhenAWriteFails(t *testing.T) {
-	binary := buildPcsq(t)
+	binary := testenv.Pcsq(t)
 	limited := func(t *testing.T, exit int, args ...string) string {
 		t.Helper()
 		shell := []string{"-c", `trap "" XFSZ; ulimit -f 1; exec "$@"`, "sh", binary, "verify"}
@@ -98,7 +98,7 @@ func TestVerifyOnAFullDisk(t *testing.T) {
 	if !inOwnMounts(t) {
 		return
 	}
-	binary := buildPcsq(t)
+	binary := testenv.Pcsq(t)
 	verify := func(t *testing.T, exit int, args ...string) string {
 		t.Helper()
 		return startSession(t, binary, append([]string{"verify"}, args...)...).end(t, exit)

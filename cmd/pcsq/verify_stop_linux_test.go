@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"pcsq/internal/testenv"
 )
 
 // leftNothing fails if a file matches the pattern.
@@ -16,7 +18,7 @@ func leftNothing(t *testing.T, pattern ...string) {
 }
 
 func TestVerifyStopsCleanly(t *testing.T) {
-	binary := buildPcsq(t)
+	binary := testenv.Pcsq(t)
 	endless := []string{"verify", "--scenario", "random", "--clocks", "1e12"}
 	signal := func(t *testing.T, pid int, sig syscall.Signal) {
 		if err := syscall.Kill(pid, sig); err != nil {

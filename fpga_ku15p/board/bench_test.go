@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	ku15p "pcsq/fpga_ku15p"
@@ -79,15 +80,35 @@ func sources(dir string, d *spec.Design) []string {
 	return slices.Concat(args, standIns, verilog)
 }
 
+// library holds Verilator's own object files by name, from the first build on. They take as long to compile
+// as a bench does.
+var library struct {
+	sync.Mutex
+	objects map[string]string
+}
+
 // compile builds a project's bench, and returns the program. The runs are short, so the C++ is
 // compiled as one file without optimisation.
 func compile(t *testing.T, dir string, d *spec.Design, args ...string) string {
 	t.Helper()
 	testenv.Run(t, dir, "verilator", slices.Concat([]string{
-		"--binary", "--assert", "--timescale", "1ps/1ps", "--top-module", "bench", "-Wno-lint", "-Wno-style",
-		"--output-split", "1000000000", "-MAKEFLAGS", "VM_PARALLEL_BUILDS=0 OPT_FAST=-O0 OPT_GLOBAL=-O0",
+		"--main", "--exe", "--cc", "--timing", "--assert", "--timescale", "1ps/1ps", "--top-module", "bench", "-Wno-lint", "-Wno-style",
+		"--output-split", "1000000000",
 	}, args, sources(dir, d))...)
-	return filepath.Join(dir, "obj_dir", "Vbench")
+	dir = filepath.Join(dir, "obj_dir")
+
+	library.Lock()
+	defer library.Unlock()
+	for name, object := range library.objects {
+		putFile(t, dir, name, object)
+	}
+	testenv.Run(t, dir, "make", "-f", "Vbench.mk", "VM_PARALLEL_BUILDS=0", "OPT_FAST=-O0", "OPT_GLOBAL=-O0")
+	names, _ := fs.Glob(os.DirFS(dir), "verilated*.o") // The pattern is well formed.
+	library.objects = map[string]string{}
+	for _, name := range names {
+		library.objects[name] = readText(t, filepath.Join(dir, name))
+	}
+	return filepath.Join(dir, "Vbench")
 }
 
 // A bench is a running simulation, driven through testdata/bench/console.sv. Times are in ps.

@@ -1,5 +1,6 @@
 // Command testrun runs `go test` with the arguments that it is given, and ends by naming every test
-// that did not run. `go test` alone prints "ok" for a package whose tests were all skipped.
+// that did not run, and the slowest of those that did. `go test` alone prints "ok" for a package whose
+// tests were all skipped.
 //
 // With CI=true a skipped test fails the run. A long run that waits for `make regress` is listed
 // apart, and never does.
@@ -11,6 +12,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"strconv"
 )
 
@@ -28,8 +30,10 @@ func main() {
 var errFailed = errors.New("the tests failed")
 
 func run(args []string, inCI bool, stdout, stderr io.Writer) error {
-	// Results are cached with -json as they are without it.
-	cmd := exec.Command("go", append([]string{"test", "-json"}, args...)...)
+	// Results are cached with -json as they are without it. A package often waits, as for a simulator that another
+	// is building, so more are run than there are processors. A -p among the arguments overrides that.
+	own := []string{"test", "-json", "-p", strconv.Itoa(runtime.NumCPU() + 2)}
+	cmd := exec.Command("go", append(own, args...)...)
 	cmd.Stderr = stderr
 	events, err := cmd.StdoutPipe()
 	if err != nil {

@@ -53,3 +53,17 @@ func TestWhatDidNotRunIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestTheSlowestAreNamedFirst(t *testing.T) {
+	var events, out strings.Builder
+	for name, seconds := range map[string]int{"TestQuick": 9, "TestSlow": 12, "TestSlower": 130} {
+		fmt.Fprintf(&events, `{"Action": "pass", "Package": "m", "Test": %q, "Elapsed": %d}`+"\n", name, seconds)
+	}
+	tally := newTally(&out)
+	if err := tally.read(strings.NewReader(events.String())); err != nil || !tally.summarise(true) {
+		t.Fatal(err)
+	}
+	if !strings.Contains(out.String(), ":\n   130 s m TestSlower\n    12 s m TestSlow\n\n3 passed") {
+		t.Error(out.String())
+	}
+}

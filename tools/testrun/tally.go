@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ type test struct{ Package, Test string }
 type event struct {
 	test
 	Action, Output string
+	Elapsed        float64 // seconds
 }
 
 // A tally follows a run. It prints a line for each package, and the output of what fails.
@@ -28,9 +30,13 @@ type tally struct {
 	running map[test][]string // what each unfinished test has printed
 	passed  int
 	failed  []test
+	slow    []event             // the ends of the tests that took slowSeconds or more
 	skipped []string            // each with its reason
 	long    map[string][]string // by package, the tests that wait for `make regress`
 }
+
+// The summary names so many of the tests that took so long, in wall time.
+const slowNamed, slowSeconds = 15, 10
 
 func newTally(out io.Writer) *tally {
 	return &tally{out: out, running: map[test][]string{}, long: map[string][]string{}}
@@ -81,6 +87,9 @@ func (t *tally) take(e event) {
 }
 
 func (t *tally) endTest(e event, output []string) {
+	if e.Elapsed >= slowSeconds {
+		t.slow = append(t.slow, e)
+	}
 	switch e.Action {
 	case "pass":
 		t.passed++
@@ -141,6 +150,7 @@ func (t *tally) summarise(inCI bool) bool {
 	for _, f := range t.failed {
 		failed = append(failed, strings.TrimSpace(f.Package+" "+f.Test))
 	}
+	t.list("Slowest, beside the other packages' tests", t.slowest())
 	t.list("Long runs, left for `make regress`", long)
 	t.list("Skipped", t.skipped)
 	t.list("Failed", failed)
@@ -156,6 +166,15 @@ func (t *tally) summarise(inCI bool) bool {
 	}
 	t.printf("\n%d passed, %d failed, %d skipped\n", t.passed, len(t.failed), len(t.skipped))
 	return success
+}
+
+// slowest names subtests too, since the time of a test leaves out those that it runs in parallel.
+func (t *tally) slowest() (lines []string) {
+	slices.SortStableFunc(t.slow, func(a, b event) int { return cmp.Compare(b.Elapsed, a.Elapsed) })
+	for _, e := range t.slow[:min(len(t.slow), slowNamed)] {
+		lines = append(lines, fmt.Sprintf("%4.0f s %s %s", e.Elapsed, e.Package, e.Test))
+	}
+	return lines
 }
 
 func (t *tally) list(title string, lines []string) {
