@@ -15,8 +15,8 @@ import (
 
 const loadClocks = 1_000_000
 
-// fullLoad returns a run of full mixed load, its inputs in every clock, and the simulator for it.
-func fullLoad(t *testing.B, d *spec.Design) (*bench.Run, []spec.Inputs, *verifier) {
+// fullLoad returns a run of full mixed load, and its inputs in every clock.
+func fullLoad(t *testing.B, d *spec.Design) (*bench.Run, []spec.Inputs) {
 	r := &bench.Run{Design: d, Seed: 1, Scenario: bench.Scenario{Name: "load", Play: func(b *bench.Bench) {
 		b.Start()
 		b.Mix(100, 50)
@@ -29,19 +29,31 @@ func fullLoad(t *testing.B, d *spec.Design) (*bench.Run, []spec.Inputs, *verifie
 		in[len(in)-1].Port = slices.Clone(pins.Port)
 	}
 	r.Play(recording)
+	return r, in
+}
+
+func compiled(t *testing.B, d *spec.Design) *verifier {
 	v := &verifier{design: d}
 	if err := v.build(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	return r, in, v
+	return v
+}
+
+func playModel(d *spec.Design, in []spec.Inputs) {
+	core, out := golden.New(d), d.NewOutputs()
+	for i := range in {
+		core.Step(&in[i], &out)
+	}
 }
 
 // BenchmarkManyQueues sets the simulator of the most queues against the default's. Logic that is
 // written for each queue costs Verilator far more than the same on a vector.
 func BenchmarkManyQueues(t *testing.B) {
 	var took [2]time.Duration
-	_, fewIn, few := fullLoad(t, testenv.Design(t, ""))
-	_, manyIn, many := fullLoad(t, testenv.Design(t, "queues=255"))
+	few, many := compiled(t, testenv.Design(t, "")), compiled(t, testenv.Design(t, "queues=255"))
+	_, fewIn := fullLoad(t, few.design)
+	_, manyIn := fullLoad(t, many.design)
 	for t.Loop() {
 		a, errFew := few.sim.Time(t.Context(), fewIn)
 		b, errMany := many.sim.Time(t.Context(), manyIn)
@@ -58,7 +70,8 @@ func BenchmarkManyQueues(t *testing.B) {
 // same clocks from memory with nothing checked.
 func BenchmarkSpeed(t *testing.B) {
 	d := testenv.Design(t, "")
-	r, in, v := fullLoad(t, d)
+	r, in := fullLoad(t, d)
+	v := compiled(t, d)
 	var bare, model, lockStep, cached time.Duration
 	since := func(total *time.Duration, work func() error) {
 		start := time.Now()
@@ -73,10 +86,7 @@ func BenchmarkSpeed(t *testing.B) {
 			t.Fatal(err)
 		}
 		since(&model, func() error {
-			core, out := golden.New(d), d.NewOutputs()
-			for i := range in {
-				core.Step(&in[i], &out)
-			}
+			playModel(d, in)
 			return nil
 		})
 		since(&lockStep, func() error {
@@ -91,4 +101,32 @@ func BenchmarkSpeed(t *testing.B) {
 	t.ReportMetric(lockStep.Seconds()/bare.Seconds(), "lockstep/bare")
 	t.ReportMetric(bare.Seconds()/model.Seconds(), "bare/model")
 	t.ReportMetric(cached.Seconds()/float64(t.N), "cached-build-s")
+}
+
+// BenchmarkModel is for profiles of the model alone, at full load.
+func BenchmarkModel(t *testing.B) {
+	d := testenv.Design(t, "")
+	_, in := fullLoad(t, d)
+	for t.Loop() {
+		playModel(d, in)
+	}
+	t.ReportMetric(float64(t.Elapsed().Nanoseconds())/float64(t.N*loadClocks), "ns/clock")
+}
+
+// BenchmarkRandom plays what a soak does without the RTL: stimulus, bench, model and checker.
+func BenchmarkRandom(t *testing.B) {
+	for _, words := range []string{"width=512", "rate=10G cycle=2us queues=4"} {
+		t.Run(words, func(t *testing.B) {
+			d, clocks := testenv.Design(t, words), int64(0)
+			for t.Loop() {
+				opts := Options{ModelOnly: true, Scenarios: []string{"random"}, Clocks: 3 * loadClocks}
+				report, err := Verify(t.Context(), d, opts)
+				if err != nil || report.Results[0].Failure != nil {
+					t.Fatal(err, report)
+				}
+				clocks += report.Results[0].Clocks
+			}
+			t.ReportMetric(float64(t.Elapsed().Nanoseconds())/float64(clocks), "ns/clock")
+		})
+	}
 }
