@@ -16,7 +16,10 @@ type arrivalOrder struct {
 	rows   int  // those in use
 	pushed bool // a row is being added in this clock
 	full   bool
-	offer  beat // stage F0
+	moving bool // the next step has something to do
+
+	offer beat        // stage F0
+	from  *crosspoint // which holds it
 }
 
 // A beat is a frame's row on its way through the fabric and admission.
@@ -37,33 +40,25 @@ func (o *arrivalOrder) reset(d *spec.Design, rows int) {
 // announce adds a frame that a crosspoint has kept.
 func (o *arrivalOrder) announce(f *frame, now int64) {
 	o.frames.push(timed{f, now + fifoLatency})
-	o.pushed = true
+	o.pushed, o.moving = true, true
 }
 
 func (o *arrivalOrder) idle() bool { return o.rows == 0 && !o.full && o.offer.frame == nil }
 
-// step moves on; take says whether the beat on offer was read.
-func (o *arrivalOrder) step(now int64, take bool) {
+// step runs after the fabric has taken this clock's beat.
+func (o *arrivalOrder) step(now int64, b *fabric) {
 	o.full = o.rows >= o.limit
 	if o.pushed {
 		o.rows, o.pushed = o.rows+1, false
 	}
-	if take {
-		if o.offer.last() {
-			o.offer.frame = nil
-		}
-		o.offer.index++
-	}
-	if o.offer.frame != nil {
-		return
-	}
-	if f := due(&o.frames, now); f != nil {
+	if f := due(&o.frames, now); f != nil && o.offer.frame == nil {
 		at := o.frames.head().at
 		o.frames.pop()
-		o.offer = beat{f, 0}
+		o.offer, o.from = beat{f, 0}, b.crosspointOf(f)
 		// The row is free once the last of the frames that share it is on offer.
 		if o.frames.empty() || o.frames.head().at != at {
 			o.rows--
 		}
 	}
+	o.moving = o.full != (o.rows >= o.limit) || o.offer.frame == nil && !o.frames.empty()
 }

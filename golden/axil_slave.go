@@ -66,7 +66,7 @@ func (b *axilSlave) step(c *Core, in *spec.BusRequest) {
 func (c *Core) portAt(addr uint16) (*port, uint16) {
 	const page = 1 << 12
 	if i := int(addr/page) - 1; i >= 0 && i < len(c.ports) {
-		return &c.ports[i], addr % page
+		return c.ports[i], addr % page
 	}
 	return nil, addr
 }
@@ -108,6 +108,9 @@ func (b *axilSlave) access(c *Core) {
 		if !b.refused {
 			b.landing, b.addr = bank, offset
 		}
+		if p != nil && offset == spec.RegFlags {
+			p.regs.clearing = b.data
+		}
 	case p != nil:
 		b.refused, b.value = false, p.read(r)
 	default:
@@ -116,16 +119,12 @@ func (b *axilSlave) access(c *Core) {
 }
 
 // commit lands this clock's write, after every part has used the old values.
-func (b *axilSlave) commit(c *Core) {
+func (b *axilSlave) commit() {
 	if b.strobed != nil {
 		b.strobed.written, b.strobed = noRegister, nil
 	}
 	if b.landing != nil {
 		b.landing.write(b.addr, b.data)
 		b.strobed, b.landing = b.landing, nil
-	}
-	for i := range c.ports {
-		r := &c.ports[i].regs
-		r.flags, r.raised = r.flags|r.raised, 0
 	}
 }

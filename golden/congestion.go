@@ -12,9 +12,8 @@ type congestion struct {
 	ports  int
 	shared bool // more than one of them has a path to the egress
 
-	// The rows waiting as this clock began and as the last did, and their sums for longer.
-	now, before [spec.MaxPorts]int
-	totals      [totalLag + 1]int
+	// The rows waiting in all the crosspoints, as this clock began and the ones before it, if shared.
+	totals [totalLag + 1]int
 	// The clocks in which a frame of each priority ended, the latest first, without repeats.
 	seen [spec.Priorities][3]int64
 }
@@ -52,9 +51,9 @@ func (g *congestion) about(prio int, now int64) bool {
 // refuses reports whether a frame must stay out. Its own crosspoint may be over its priority's limit.
 // Or a higher priority has come lately, and all the crosspoints together are over that limit: the
 // higher one would otherwise wait behind them all.
-func (g *congestion) refuses(f *frame, now int64) bool {
+func (g *congestion) refuses(f *frame, own *crosspoint, now int64) bool {
 	limit := g.limits[f.prio]
-	if g.before[f.ingress] > limit {
+	if own.waitingBefore(now) > limit {
 		return true
 	}
 	for p := int(f.prio) + 1; g.shared && g.totals[totalLag] > limit && p < spec.Priorities; p++ {
@@ -69,8 +68,7 @@ func (g *congestion) refuses(f *frame, now int64) bool {
 func (g *congestion) step(crosspoints *[spec.MaxPorts]crosspoint) {
 	total := 0
 	for i := range g.ports {
-		g.before[i], g.now[i] = g.now[i], crosspoints[i].waiting
-		total += g.now[i]
+		total += crosspoints[i].waiting
 	}
 	g.totals = [...]int{total, g.totals[0], g.totals[1], g.totals[2]}
 }

@@ -62,7 +62,7 @@ func (m *cycleMapper) look(c *Core, p *heardProbe) {
 		return
 	}
 	// All in ns from the start of our current cycle. X ends T - Position after the probe arrived.
-	arrival := t.position - timing.ProbeArrivalNS
+	arrival := t.positionNS() - timing.ProbeArrivalNS
 	end := arrival + cycleNS - int(p.Position) + timing.ToleranceNS + c.regs.marginNS
 	steps := (end + cycleNS) / cycleNS
 	m.steps = int64(steps)

@@ -38,7 +38,7 @@ type edgeControl struct {
 
 func (k *edgeControl) reset(d *spec.Design) {
 	k.clearedAt = int64(d.Edge.Flows*spec.EdgeCounters) + 1
-	k.regs.load(d.EdgeRegisters(), func(uint16, uint32) {
+	k.regs.load(d.EdgeRegisters(), func(uint16) {
 		margin := int(k.regs.value(spec.RegEdgeMargin))
 		k.lead, k.cutoffNS = margin>>spec.NSBits, margin&(1<<spec.NSBits-1)
 	})

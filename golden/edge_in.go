@@ -47,6 +47,7 @@ type edgeIn struct {
 func newEdgeIn(d *spec.Design, port int) *edgeIn {
 	e := &edgeIn{port: uint8(port), playout: d.PortConfig[port].Playout, segments: d.Edge.Segments}
 	e.flows, e.lists = make([]edgeFlow, d.Edge.Flows), make([][16]byte, 2*d.Edge.Flows*d.Edge.Segments)
+	e.encapsulator.rows.rows = d.Edge.Rows
 	e.control.reset(d)
 	e.lookup.reset(d)
 	return e

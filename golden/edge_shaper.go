@@ -38,9 +38,9 @@ type reach struct {
 // reachNow reads the time on the pins. Cycles are counted from reset.
 func reachNow(t *timebase, lead, cutoffNS int) reach {
 	// In a cycle that a phase step has lengthened, the time stops at T, or a later frame would get a shorter hold.
-	cycleNS := int(t.cycle.NS)
-	afterCutoff := min(t.position, cycleNS) - cutoffNS
-	if t.position >= cutoffNS {
+	cycleNS, position := int(t.cycle.NS), t.positionNS()
+	afterCutoff := min(position, cycleNS) - cutoffNS
+	if position >= cutoffNS {
 		return reach{t.send.epoch + lead + 1, afterCutoff}
 	}
 	return reach{t.send.epoch + lead, afterCutoff + cycleNS}

@@ -15,8 +15,8 @@ func (e *egress) reset(c *Core, d *spec.Design, hasPlayout bool) {
 	e.admission.queues = make([]cycleQueue, c.shape.queues)
 	e.prefetch.reset(d)
 	e.gate.bytes, e.gate.paceExtra = c.shape.bytes, d.Sizes.PaceExtra
-	e.gate.quick = d.Sizes.QuickGate
-	e.gate.longest = max(d.MaxFrame, spec.MinFrame)
+	e.gate.quick, e.gate.slowWire = d.Sizes.QuickGate, d.SlowWire
+	e.rounds.vacated = noQueue
 	if hasPlayout {
 		e.playout = newPlayout(d)
 	}
@@ -26,42 +26,61 @@ func (e *egress) idle() bool {
 	return e.admission.idle() && e.prefetch.idle() && e.gate.idle() && !e.rounds.event.Valid && e.rounds.stalled == 0
 }
 
-func (e *egress) step(c *Core, p *port, ready bool) {
+func (e *egress) step(c *Core, p *port) {
 	a, g := &e.admission, &e.gate
-	advance := ready || !g.slot3.valid
-	vacated := e.rounds.step(c, e, &g.slot3, ready)
+	if !c.plain {
+		e.rounds.turn(c, e)
+	}
+	advance := p.ready || !g.slot3.valid()
+	e.rounds.stalled++
+	if advance {
+		e.rounds.stalled = 0
+		if g.slot3.valid() && g.slot3.left == 0 {
+			e.rounds.finish(c, e, &g.slot3)
+		}
+	}
 
-	// A row leaves the buffer as it is read into a lane, and a best-effort frame may be read only once
-	// all of it has been written.
+	// A row leaves the buffer as it is read into a lane.
 	freed := e.prefetch.taking
-	s := &g.slot1
-	reads := advance && s.frame != nil && s.index < s.frame.rows
-	readsHeld := reads && s.held
-	e.prefetch.step(c.now, s, reads && !readsHeld)
-	if a.round4.frames > 0 {
-		e.prefetch.rounds.push(startedRound{a.round4, c.now + fifoLatency})
-	}
-	if b := a.beat4; b.frame != nil && !b.frame.ts && b.frame.kept && b.last() {
-		e.prefetch.store(b.frame)
-	}
+	reads := advance && g.slot1.readsRow()
+	readsHeld := reads && g.slot1.kind == heldFrameBeat
+	e.prefetch.step(c.now, &g.slot1, reads && !readsHeld)
 
-	writer := &p.mapping.writer
-	writer.replyLeft = false
 	if g.slot1.probe() || g.slot2.probe() { // Nothing else reads the stamp.
-		writer.watch(c, &g.slot2, advance)
+		p.mapping.writer.watch(c, &g.slot2, advance)
 	}
-	writer.started = g.step(c, p, advance)
+	if advance {
+		g.step(c, p)
+	} else {
+		g.stall(p.wire)
+	}
+	g.room = p.wire.room
 	if e.playout != nil {
-		e.playout.beforeAdmission(c, advance && s.held && s.index == 0, readsHeld)
+		g.room = min(g.room, e.playout.timer.room)
+		e.playout.beforeAdmission(c, advance && g.slot1.kind == heldFrameBeat && g.slot1.index == 0, readsHeld)
 	}
 
+	if b := a.at(4, c.now); b.frame != nil {
+		a.write(c, p, b)
+	}
+	if !c.plain {
+		if a.round4.frames > 0 {
+			e.prefetch.rounds.push(startedRound{a.round4, c.now + fifoLatency})
+		}
+		a.turn(c, p)
+	}
+	if b := a.at(3, c.now); b.frame != nil && b.index == 0 {
+		a.judge(c, p, b.frame)
+	}
+	if !c.plain {
+		a.readLimits(c, p)
+	}
 	// Admission judges by the state as this clock began, so what is freed now is applied after it.
-	a.step(c, p, p.fabric.beat1)
 	if e.playout != nil {
 		e.playout.afterAdmission(c)
 	}
-	if vacated >= 0 {
-		a.queues[vacated].held = false
+	if e.rounds.vacated != noQueue {
+		a.queues[e.rounds.vacated].held, e.rounds.vacated = false, noQueue
 	}
 	switch freed {
 	case noLane:

@@ -56,7 +56,7 @@ func (x *encapsulator) idle() bool {
 
 // write takes a beat at H1, and reports whether that completed a frame which is kept.
 func (x *encapsulator) write(c *Core, b *heldBeat, admitted bool) bool {
-	return x.rows.write(b, c.design.Edge.Rows, false, admitted && !x.listFull)
+	return x.rows.write(b, false, admitted && !x.listFull, c.now)
 }
 
 // add lists a frame that was kept, at H2.
@@ -125,7 +125,7 @@ func (x *encapsulator) deliver(c *Core, p *port) {
 	}
 	if !x.sending.empty() && x.sending.head().at+rowSent == c.now {
 		row := x.sending.head()
-		c.ports[row.frame.egress].fabric.writeGrown(row.beat)
+		c.ports[row.frame.egress].fabric.writeGrown(row.beat, c.now)
 		if row.last() {
 			x.announcing.push(timed{row.frame, row.at + rowAnnounced})
 		}

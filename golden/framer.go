@@ -17,7 +17,7 @@ type framer struct {
 	bytes    int
 	fullKeep uint64
 	maxIndex int
-	scratch  []byte // the frame so far
+	scratch  *[maxLength + 1 + halfBeat]byte // the frame so far
 
 	frame *frame // the one under way
 	index int    // of its next beat
@@ -28,10 +28,17 @@ func (r *framer) reset(c *Core) {
 	bytes := c.shape.bytes
 	// The index stops short of wrapping, so that an endless frame is still seen to be too long.
 	*r = framer{bytes: bytes, fullKeep: 1<<bytes - 1, maxIndex: (maxLength+1)/bytes - 2}
-	r.scratch = make([]byte, maxLength+1+halfBeat)
+	r.scratch = new([maxLength + 1 + halfBeat]byte)
 }
 
-// take adds a beat. It returns the beat's frame and place, and whether it holds a byte.
+// extend adds a full beat that is neither a first nor a last one, on a bus of 512 bits or less. The
+// frame's length is not brought up to date.
+func (r *framer) extend(in *spec.PortInputs) {
+	*(*[halfBeat]byte)(r.scratch[r.index*r.bytes&maxLength:]) = in.Data
+	r.index++
+}
+
+// take adds any beat. It returns the beat's frame and place, and whether it holds a byte.
 func (r *framer) take(c *Core, in *spec.PortInputs, upper *spec.UpperHalf) (f *frame, index int, row bool) {
 	if r.frame == nil {
 		r.frame = c.frames.get()
@@ -55,7 +62,7 @@ func (r *framer) take(c *Core, in *spec.PortInputs, upper *spec.UpperHalf) (f *f
 	}
 	if !in.Last {
 		f.bad = f.bad || !whole
-		f.len, f.data = at+r.bytes, r.scratch
+		f.len, f.data = at+r.bytes, r.scratch[:]
 		r.index = min(index+1, r.maxIndex)
 		return f, index, row
 	}

@@ -15,14 +15,6 @@ const (
 	verdictShown  = 9 + fifoLatency // the verdict taken on it is at the head of the hold
 )
 
-// A heldBeat is a beat in the header hold, or in stage H1.
-type heldBeat struct {
-	frame *frame
-	at    int64 // when it may leave the hold
-	last  bool
-	row   bool // it holds a byte
-}
-
 // An ending is a frame's last beat on its way from H1 to H3.
 type ending struct {
 	frame  *frame
@@ -41,15 +33,17 @@ type ingress struct {
 	holdBeats   int
 	looksAhead  bool // a beat leaves the hold only once the next of its frame has come
 	framer      framer
-	classifying fifo[timed]
-	hold        fifo[heldBeat]
-	released    int    // beats of the hold's first frame that have left it
-	newest      *frame // of the last beat on the pins
+	ordinary    int       // beats to come that need only be kept, if they are full and not the last
+	classifying [4]*frame // by the clock in which the classifier takes them, modulo 4
+	released    int       // beats of a frame to be decapsulated that have left the hold
+	newest      *frame    // of the last beat on the pins
 
-	beat1      heldBeat
+	offering   bool        // the beat that left the hold last is at H1
+	into       *crosspoint // takes the beats of that frame up to its last, if nothing else does
 	end1, end2 ending
 	stored3    *frame
 	event      spec.ReceiveEvent
+	hold       headerHold
 }
 
 func (g *ingress) reset(c *Core, port int) {
@@ -60,7 +54,7 @@ func (g *ingress) reset(c *Core, port int) {
 }
 
 func (g *ingress) idle() bool {
-	return g.hold.empty() && g.beat1.frame == nil && g.end2.frame == nil && !g.event.Valid
+	return g.hold.empty() && !g.offering && g.end2.frame == nil && !g.event.Valid
 }
 
 // step runs the stages from the last to the first, so that each takes what the one before held.
@@ -69,26 +63,47 @@ func (g *ingress) step(c *Core, p *port, in *spec.Inputs) {
 		c.ports[f.egress].fabric.announce(f, c.now)
 		g.stored3 = nil
 	}
-	g.event = spec.ReceiveEvent{}
 	if g.end2.frame != nil {
 		g.report(c, p)
 	}
-	if g.beat1.frame != nil {
-		g.offer(c, p)
+	if g.offering {
+		g.offering = false
+		if b := g.hold.popped(); g.into != nil && !b.last {
+			g.into.add(b.row)
+		} else {
+			g.offer(c, p, b)
+		}
 	}
-	if !g.hold.empty() {
-		g.release(c, p)
+	// H0.
+	if b := g.hold.head(); !g.hold.empty() && b.at <= c.now && b.frame.verdictAt <= c.now {
+		g.hold.pop()
+		g.offering = true
+		if b.last || b.frame.inner.strip {
+			g.release(c, p, b)
+		}
 	}
-	if f := due(&g.classifying, c.now); f != nil {
-		g.classifying.pop()
+	if f := g.classifying[c.now&3]; f != nil {
+		g.classifying[c.now&3] = nil
 		classify(c, f, p.regs.untrusted || p.edge != nil)
 	}
-	if in.Port[g.port].Valid {
+
+	pins := &in.Port[g.port]
+	p.ready = pins.Ready
+	switch {
+	case !pins.Valid:
+	case g.ordinary > 0 && !pins.Last && pins.Keep == g.framer.fullKeep:
+		g.ordinary--
+		g.framer.extend(pins)
+		g.hold.push(g.newest, c.now+beatShown, false, true)
+	default:
 		g.receive(c, in)
+	}
+	if p.edge != nil {
+		p.edge.step(c, p, pins)
 	}
 }
 
-// receive takes a beat from the pins into the header hold. The headers are judged once the
+// receive takes any beat from the pins into the header hold. The headers are judged once the
 // parser's window, or a shorter frame, is complete.
 func (g *ingress) receive(c *Core, pins *spec.Inputs) {
 	in := &pins.Port[g.port]
@@ -99,7 +114,7 @@ func (g *ingress) receive(c *Core, pins *spec.Inputs) {
 	f, index, row := g.framer.take(c, in, upper)
 	if index == g.headerBeats-1 || in.Last && index < g.headerBeats {
 		f.ingress, f.verdictAt = g.port, c.now+verdictShown
-		g.classifying.push(timed{f, c.now + classifyAfter})
+		g.classifying[(c.now+classifyAfter)&3] = f
 	}
 	at := c.now + beatShown
 	if g.looksAhead {
@@ -111,23 +126,25 @@ func (g *ingress) receive(c *Core, pins *spec.Inputs) {
 	if in.Last { // As late as if it were the first beat of a whole window.
 		at = c.now + int64(g.holdBeats-1) + verdictShown
 	}
-	g.hold.push(heldBeat{f, at, in.Last, row})
+	g.hold.push(f, at, in.Last, row)
 	g.newest = f
+	switch next := g.framer.index; {
+	case in.Last || g.looksAhead || upper != nil:
+		g.ordinary = 0
+	case next < g.headerBeats:
+		g.ordinary = g.headerBeats - 1 - next
+	default:
+		g.ordinary = g.framer.maxIndex - next
+	}
 }
 
-// release is stage H0.
-func (g *ingress) release(c *Core, p *port) {
-	b := g.hold.head()
+// release is stage H0 for a last beat, and for every beat of a frame that is decapsulated.
+func (g *ingress) release(c *Core, p *port, b *heldBeat) {
 	f := b.frame
-	if b.at > c.now || f.verdictAt > c.now {
-		return
-	}
-	g.beat1 = *b
-	g.hold.pop()
 	if f.inner.strip {
-		g.beat1.row = f.inner.hasRow(&c.shape, g.released)
+		b.row = f.inner.hasRow(&c.shape, g.released)
+		g.released++
 	}
-	g.released++
 	if !b.last {
 		return
 	}
@@ -175,21 +192,22 @@ func (g *ingress) release(c *Core, p *port) {
 }
 
 // offer is stage H1.
-func (g *ingress) offer(c *Core, p *port) {
-	b := &g.beat1
+func (g *ingress) offer(c *Core, p *port, b *heldBeat) {
 	f, stored := b.frame, false
 	if !f.probe && f.reason == spec.NotDropped {
-		stored = c.ports[f.egress].fabric.write(b, g.end1.reason == spec.NotDropped && !g.end1.flows, c.now)
+		fabric := &c.ports[f.egress].fabric
+		stored = fabric.write(b, g.end1.reason == spec.NotDropped && !g.end1.flows, c.now)
+		g.into = fabric.crosspointOf(f)
 	}
 	// Whether a frame is of a flow shows only at its end, so an edge port's FIFO gets every beat too.
 	if p.edge != nil {
 		stored = p.edge.encapsulator.write(c, b, g.end1.reason == spec.NotDropped && g.end1.flows) || stored
+		g.into = nil
 	}
 	if b.last {
-		g.end2 = g.end1
+		g.end2, g.into = g.end1, nil
 		g.end2.stored, g.end2.view = stored, c.time.in
 	}
-	b.frame = nil
 }
 
 // report is stage H2.
@@ -206,6 +224,7 @@ func (g *ingress) report(c *Core, p *port) {
 	case f.probe:
 		ev.Probe = true
 		p.mapping.reader.read(c, f.data[:f.len])
+		p.mapping.awake = true
 	default:
 		ev.TS, ev.Egress, ev.Demoted = f.ts, f.egress, f.demoted
 		if f.ts {

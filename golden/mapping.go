@@ -9,6 +9,7 @@ type mapping struct {
 	monitor linkMonitor
 	writer  probeWriter
 
+	awake   bool // it is not idle; most clocks have nothing to do with probes
 	refused bool // the frame shown in the last clock was malformed, or the mapper was not listening
 	ignored bool // for the counter
 }
@@ -21,12 +22,12 @@ func (m *mapping) idle() bool {
 func (m *mapping) step(c *Core, p *port) {
 	t := &c.time
 	forcing := p.regs.written == spec.RegRxMapForce
-	// Most clocks have nothing to do with probes.
 	if m.idle() && !t.cycleTick && !t.probeDue && !t.settling && !forcing {
 		return
 	}
+	p.counters.add(spec.ProbesIgnored, m.ignored)
 	shown, listening := &m.reader.shown, !m.mapper.busy && !t.settling
-	followed := c.regs.follow == int(p.ingress.port)
+	followed := c.regs.follow == p.number
 	news := m.mapper.step(c, m.monitor.heard, followed)
 	replyIgnored, silent := m.monitor.step(c, m, news)
 	if followed {
@@ -53,4 +54,5 @@ func (m *mapping) step(c *Core, p *port) {
 	p.regs.raise(spec.FlagDrift, news.drift)
 	p.regs.raise(spec.FlagSilent, silent)
 	p.regs.raise(spec.FlagMismatch, news.stranger)
+	m.writer.started, m.writer.replyLeft, m.awake = false, false, !m.idle()
 }

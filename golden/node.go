@@ -9,6 +9,9 @@
 // clock, and runs a pipeline from its last stage to its first, so that each stage takes what the one
 // before it held. idle reports that a step with no input would change nothing but the time, which is
 // what lets [Core.Skip] jump ahead.
+//
+// In most clocks a part has a beat from the middle of a frame, or nothing. So a step plays those two
+// cases itself, in few instructions, and calls other methods for a frame's ends and for boundaries.
 package golden
 
 import (
@@ -27,8 +30,9 @@ type Core struct {
 	follower *follower // nil unless the design follows a port
 	bus      axilSlave
 	regs     nodeRegs
-	ports    []port
+	ports    []*port
 	irq      bool
+	plain    bool             // in this clock the time only passes, and the registers are as they were in the last
 	unseen   []spec.UpperHalf // takes the outputs of the clocks that Skip plays
 }
 
@@ -45,6 +49,8 @@ func (s *shape) beats(length int) int { return (length + s.bytes - 1) >> s.byteS
 
 // A port is everything that the core has one of for each MAC.
 type port struct {
+	number   int
+	ready    bool         // the MAC's tready in this clock
 	design   *spec.Design // as this port's egress sees it
 	wire     *wireClock   // of its rate
 	regs     portRegs
@@ -58,7 +64,7 @@ type port struct {
 
 // New returns the model of a design.
 func New(d *spec.Design) *Core {
-	c := &Core{design: d, ports: make([]port, d.Ports)}
+	c := &Core{design: d, ports: make([]*port, d.Ports)}
 	c.shape = shape{queues: d.Queues, bytes: d.Width / 8, epochMask: 1<<d.Sizes.EpochBits - 1}
 	c.unseen = d.NewOutputs().Upper
 	c.shape.uppers = len(c.unseen)
@@ -80,8 +86,8 @@ func (c *Core) reset() {
 		c.follower.reset(c.design)
 	}
 	for i := range c.ports {
-		p := &c.ports[i]
-		*p = port{design: c.design.AtPort(i), counters: counters{totals: make([]uint64, c.design.CounterSlots())}}
+		p := &port{number: i, design: c.design.AtPort(i)}
+		c.ports[i], p.counters.totals = p, make([]uint64, c.design.CounterSlots())
 		p.wire = c.time.wireOf(i)
 		p.regs.reset(c.design, i)
 		p.ingress.reset(c, i)
@@ -116,49 +122,33 @@ func (c *Core) Run(in []spec.Inputs, out []spec.Outputs) error {
 func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 	out.Tick, out.Cycle, out.IRQ, out.Bus = c.time.cycleTick, c.time.cycleID, c.irq, c.bus.pins
 	out.Follow = spec.FollowPins{}
-	if c.follower != nil {
-		out.Follow = c.follower.show()
-	}
-	for i := range c.ports {
-		p, o := &c.ports[i], &out.Port[i]
-		p.egress.gate.show(&o.Beat)
-		o.Receive, o.Enqueue, o.Dequeue = p.ingress.event, p.egress.admission.event, p.egress.rounds.event
-	}
-	for i := range c.shape.uppers {
-		c.ports[i].egress.gate.showUpper(&out.Upper[i])
+	c.plain = c.time.calm > 0 && !in.Sync && c.bus.strobed == nil
+	if f := c.follower; f != nil {
+		out.Follow, c.plain = f.show(), c.plain && f.trimmer.slip == 0
 	}
 	if in.Reset {
-		// A reset of many clocks need only rebuild the state once.
-		if c.now > 0 {
-			c.reset()
-		}
-		for i := range c.ports {
-			c.ports[i].ingress.framer.cut = in.Port[i].Valid && !in.Port[i].Last
-		}
+		c.stepInReset(in, out)
 		return
 	}
 
 	// Each part reads what the others held during this clock, so the order below matters: a part
 	// runs before those whose state it reads, and register writes land last.
-	c.time.begin()
+	if !c.plain {
+		c.time.begin()
+	}
 	if !c.bus.idle() || in.Bus.AWValid || in.Bus.ARValid {
 		c.bus.step(c, &in.Bus)
 	}
 	c.irq = false
-	for i := range c.ports {
-		p := &c.ports[i]
-		c.irq = c.irq || p.regs.flags&p.regs.irqEnable != 0
-		p.count()
+	for _, p := range c.ports {
+		p.show(c, out)
 		p.ingress.step(c, p, in)
-		if p.edge != nil {
-			p.edge.step(c, p, &in.Port[i])
-		}
 	}
-	for i := range c.ports {
-		p := &c.ports[i]
-		p.egress.step(c, p, in.Port[i].Ready)
-		p.fabric.step(c)
-		if p.edge == nil { // An edge port neither takes probes nor sends them.
+	for _, p := range c.ports {
+		p.egress.step(c, p)
+		p.fabric.step(c, p)
+		// An edge port neither takes probes nor sends them.
+		if (p.mapping.awake || !c.plain) && p.edge == nil {
 			p.mapping.step(c, p)
 		}
 	}
@@ -167,9 +157,54 @@ func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 		slip = c.follower.trimmer.slip
 		c.follower.step(c)
 	}
-	c.time.step(c, in.Sync, slip)
-	c.bus.commit(c)
+	if c.plain {
+		c.time.coast()
+	} else {
+		c.time.step(c, in.Sync, slip)
+	}
+	if c.bus.landing != nil || c.bus.strobed != nil {
+		c.bus.commit()
+	}
 	c.now++
+}
+
+func (c *Core) stepInReset(in *spec.Inputs, out *spec.Outputs) {
+	for _, p := range c.ports {
+		p.show(c, out)
+	}
+	// A reset of many clocks need only rebuild the state once.
+	if c.now > 0 {
+		c.reset()
+	}
+	for i, p := range c.ports {
+		p.ingress.framer.cut = in.Port[i].Valid && !in.Port[i].Last
+	}
+}
+
+// show puts the port's beat and events on the pins. An event lasts one clock, in which it is counted.
+func (p *port) show(c *Core, out *spec.Outputs) {
+	o, gate := &out.Port[p.number], &p.egress.gate
+	if gate.slot3.valid() {
+		gate.show(&o.Beat)
+	} else {
+		o.Beat = spec.Beat{}
+	}
+	if c.shape.uppers > 0 {
+		gate.showUpper(&out.Upper[p.number])
+	}
+	if p.regs.interrupts() {
+		c.irq = true
+	}
+	o.Receive, o.Enqueue, o.Dequeue = p.ingress.event, p.egress.admission.event, p.egress.rounds.event
+	if p.ingress.event.Valid {
+		p.countReceive()
+	}
+	if p.egress.admission.event.Valid {
+		p.countEnqueue()
+	}
+	if p.egress.rounds.event.Valid {
+		p.countDequeue()
+	}
 }
 
 // refreshClocks is how many clocks it takes the registers that follow the time to catch up.
@@ -182,17 +217,17 @@ func (c *Core) Skip(limit int64) int64 {
 	if limit <= refreshClocks || !c.bus.idle() || !c.time.idle() {
 		return 0
 	}
-	for i := range c.ports {
-		p := &c.ports[i]
+	for _, p := range c.ports {
 		if !p.ingress.idle() || !p.fabric.idle() || !p.egress.idle() || !p.mapping.idle() ||
 			p.edge != nil && !p.edge.idle() {
 			return 0
 		}
 	}
 	irq := false
-	for i := range c.ports {
-		irq = irq || c.ports[i].regs.flags&c.ports[i].regs.irqEnable != 0
+	for _, p := range c.ports {
+		irq = irq || p.regs.interrupts()
 	}
+	c.time.catchUp()
 	clocks := min(limit, c.time.timer.clocksToRotate())
 	if f := c.follower; f != nil {
 		if !f.idle() {

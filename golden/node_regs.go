@@ -22,7 +22,7 @@ type nodeRegs struct {
 func (r *nodeRegs) reset(d *spec.Design) { r.load(d.NodeRegisters(), r.decode) }
 
 // decode copies the registers into fields, so that no clock has to search the table.
-func (r *nodeRegs) decode(uint16, uint32) {
+func (r *nodeRegs) decode(uint16) {
 	r.locator = spec.Locator{Block: r.value(spec.RegLocatorBlock), Node: uint16(r.value(spec.RegLocatorNode))}
 	r.probeAddr = r.locator.ProbeAddr()
 	r.queueFrames, r.marginNS = int(r.value(spec.RegQueueFrames)), int(r.value(spec.RegMarginNS))
@@ -81,7 +81,7 @@ func (c *Core) read(r *register) uint32 {
 	case spec.RegTimeLo:
 		c.regs.find(spec.RegTimeHi).value = uint32(t.timeNS() >> 32)
 		c.regs.find(spec.RegTimeCycle).value = uint32(t.cycleID)
-		c.regs.find(spec.RegTimePosition).value = uint32(t.position)
+		c.regs.find(spec.RegTimePosition).value = uint32(t.positionNS())
 		return uint32(t.timeNS())
 	}
 	return r.value

@@ -15,7 +15,7 @@ type portRegs struct {
 	addresses [etherTypeAt]byte // the next hop's MAC address and the port's, as a frame has them
 	irqEnable uint32
 	flags     uint32
-	raised    uint32 // flags set by this clock
+	clearing  uint32 // the flags that a write will clear at the end of this clock
 }
 
 func (r *portRegs) reset(d *spec.Design, port int) {
@@ -23,7 +23,7 @@ func (r *portRegs) reset(d *spec.Design, port int) {
 	r.load(d.PortRegisters(port), r.decode)
 }
 
-func (r *portRegs) decode(addr uint16, data uint32) {
+func (r *portRegs) decode(addr uint16) {
 	control, be := r.value(spec.RegControl), binary.BigEndian
 	r.untrusted, r.rewrite = control&spec.ControlUntrusted != 0, control&spec.ControlRewrite != 0 || r.edge
 	be.PutUint16(r.addresses[0:], uint16(r.value(spec.RegNextHopMACHi)))
@@ -32,12 +32,18 @@ func (r *portRegs) decode(addr uint16, data uint32) {
 	be.PutUint32(r.addresses[8:], r.value(spec.RegMACLo))
 	r.irqEnable = r.value(spec.RegIRQEnable)
 	if addr == spec.RegFlags {
-		r.flags &^= data
+		r.flags &^= r.clearing
 	}
 }
 
-// raise sets a flag at the end of this clock, after any write that clears it.
-func (r *portRegs) raise(bit uint32, happened bool) { r.raised |= flag(bit, happened) }
+// raise sets a flag, even if a write clears it in this clock.
+func (r *portRegs) raise(bit uint32, happened bool) {
+	if happened {
+		r.flags, r.clearing = r.flags|bit, r.clearing&^bit
+	}
+}
+
+func (r *portRegs) interrupts() bool { return r.flags&r.irqEnable != 0 }
 
 // read gives a port register's value. Those that the core sets are worked out here.
 func (p *port) read(r *register) uint32 {

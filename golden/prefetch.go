@@ -17,7 +17,6 @@ const (
 type laneSet uint8
 
 func (s laneSet) highest() int { return bits.Len8(uint8(s)) - 1 }
-func (s laneSet) lowest() int  { return bits.TrailingZeros8(uint8(s)) }
 
 // A lane holds a queue's next rows close to the gate.
 type lane struct {
@@ -39,7 +38,6 @@ type prefetch struct {
 	stored  laneSet // have rows to read
 	full    laneSet
 	filled  laneSet // have a frame that is ready, or will be
-	shown   laneSet // have one that is ready
 	urgent  laneSet // holds the frame on the wire, which is not wholly read
 	rounds  fifo[startedRound]
 	left    int   // rows of the cycle's round
@@ -68,7 +66,7 @@ func (p *prefetch) step(now int64, sending *slot, leaves bool) {
 		wants = p.urgent
 	}
 	p.urgent = 0
-	if sending.frame != nil && sending.lane != tsLane && sending.left >= p.lanes[sending.lane].level {
+	if sending.frame != nil && sending.lane != tsLane && int(sending.left) >= p.lanes[sending.lane].level {
 		p.urgent = 1 << sending.lane
 	}
 	p.taking = wants.highest()
@@ -122,30 +120,27 @@ func (p *prefetch) store(f *frame) {
 	p.stored |= 1 << f.prio
 }
 
-// show notes the lanes whose first frame has become ready.
-func (p *prefetch) show(now int64) {
-	for rest := p.filled &^ p.shown; rest != 0; rest &= rest - 1 {
-		if l := rest.lowest(); p.lanes[l].ready.head().at <= now {
-			p.shown |= 1 << l
-		}
-	}
+// ready reports whether a lane has a frame that may start.
+func (p *prefetch) ready(index int, now int64) bool {
+	return p.filled>>index&1 != 0 && p.lanes[index].ready.head().at <= now
 }
 
-// fitting returns those of some shown lanes whose first frame is no longer than room.
-func (p *prefetch) fitting(lanes laneSet, room int) (fits laneSet) {
-	for ; lanes != 0; lanes &= lanes - 1 {
-		if l := lanes.lowest(); p.lanes[l].ready.head().frame.padded() <= room {
-			fits |= 1 << l
+// fitting returns the highest priority whose first frame is ready and no longer than room, or noLane.
+func (p *prefetch) fitting(now int64, room int) int {
+	for rest := p.filled &^ (1 << tsLane); rest != 0; {
+		index := rest.highest()
+		if first := p.lanes[index].ready.head(); first.at <= now && first.frame.padded() <= room {
+			return index
 		}
+		rest &^= 1 << index
 	}
-	return fits
+	return noLane
 }
 
 // start removes a lane's first ready frame.
 func (p *prefetch) start(index int) *frame {
 	ready := &p.lanes[index].ready
 	f := ready.head().frame
-	p.shown &^= 1 << index
 	ready.pop()
 	if ready.empty() {
 		p.filled &^= 1 << index

@@ -25,9 +25,9 @@ func (w *probeWriter) wants() bool { return w.wantProbe || w.wantReply }
 // watch takes the gate's stage G2. The stamp follows the time until the MAC takes a first beat.
 func (w *probeWriter) watch(c *Core, s *slot, advance bool) {
 	w.stamp = w.nextStamp
-	w.replyLeft = s.probe() && s.reply && s.left == 0 && advance
+	w.replyLeft = s.kind == replyBeat && s.left == 0 && advance
 	if leaving := s.probe() && (s.index > 1 || s.index == 1 && advance); !leaving {
-		w.nextStamp = stamp{c.time.cycleID, uint32(c.time.position), uint32(c.time.timeNS())}
+		w.nextStamp = stamp{c.time.cycleID, uint32(c.time.positionNS()), uint32(c.time.timeNS())}
 	}
 	if c.shape.bytes >= spec.ProbeLength { // The only beat must have its stamp before it is on the pins.
 		w.stamp = w.nextStamp
@@ -38,7 +38,7 @@ func (w *probeWriter) watch(c *Core, s *slot, advance bool) {
 func (w *probeWriter) beat(c *Core, port *port, s *slot, data *[2 * halfBeat]byte) {
 	p := w.reply
 	p.T3 = w.stamp.timeNS
-	if !s.reply {
+	if s.kind != replyBeat {
 		p = spec.Probe{
 			X: w.stamp.cycle, Position: w.stamp.position, T1: w.stamp.timeNS,
 			Prober: c.regs.locator.Node, Sequence: w.lastSent, Interval: uint32(c.regs.probeCycles),
@@ -48,7 +48,7 @@ func (w *probeWriter) beat(c *Core, port *port, s *slot, data *[2 * halfBeat]byt
 	p.From, p.Queues, p.Cycle = c.regs.locator, uint8(c.shape.queues), c.time.cycle
 	frame := p.Frame()
 	clear(data[:])
-	copy(data[:c.shape.bytes], frame[s.index*c.shape.bytes:])
+	copy(data[:c.shape.bytes], frame[int(s.index)*c.shape.bytes:])
 }
 
 // step takes whether the mapper asks for a reply. One is sent at a time.

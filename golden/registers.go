@@ -24,16 +24,16 @@ func (r *register) takes(data, status uint32) bool {
 // A bank holds what software wrote to a table of registers.
 type bank struct {
 	registers []register
-	written   uint16                         // the address written in the last clock
-	onWrite   func(addr uint16, data uint32) // copies the values to where each clock reads them
+	written   uint16            // the address written in the last clock
+	onWrite   func(addr uint16) // copies the values to where each clock reads them
 }
 
-func (b *bank) load(table []spec.Register, onWrite func(uint16, uint32)) {
+func (b *bank) load(table []spec.Register, onWrite func(uint16)) {
 	*b = bank{written: noRegister, onWrite: onWrite}
 	for _, r := range table {
 		b.registers = append(b.registers, register{r, r.Reset()})
 	}
-	onWrite(noRegister, 0)
+	onWrite(noRegister)
 }
 
 func (b *bank) find(addr uint16) *register {
@@ -53,7 +53,7 @@ func (b *bank) write(addr uint16, data uint32) {
 	for _, f := range r.Fields {
 		r.value |= data & f.Mask()
 	}
-	b.onWrite(addr, data)
+	b.onWrite(addr)
 }
 
 // flag gives the bit if it is set, and else zero.

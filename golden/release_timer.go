@@ -127,9 +127,10 @@ func (t *releaseTimer) follow(c *Core) int {
 	const ring = len(t.positions)
 	t.newest = (t.newest + 1) % ring
 	t.positions[t.newest] = t.steady
-	step := (c.time.position - t.steady) & (1<<spec.PositionBits - 1)
+	position := c.time.positionNS()
+	step := (position - t.steady) & (1<<spec.PositionBits - 1)
 	if step <= t.longestStep || t.trusted > 0 || c.time.cycleTick {
-		t.steady = c.time.position
+		t.steady = position
 	}
 	t.trusted = max(0, t.trusted-1)
 	return t.positions[(t.newest+ring-(t.behind-1))%ring]
@@ -143,7 +144,7 @@ func (t *releaseTimer) quietClocks(c *Core, next *heldFrame) int64 {
 	case t.started < t.ended:
 		return 0
 	}
-	return int64(intmath.CeilDiv(max(0, next.offset-c.time.position), t.longestStep)) - refreshClocks
+	return int64(intmath.CeilDiv(max(0, next.offset-c.time.positionNS()), t.longestStep)) - refreshClocks
 }
 
 // skip makes the timer follow the position's next leap. Until its ring has filled again it goes by

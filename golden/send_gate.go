@@ -2,58 +2,69 @@ package golden
 
 import "pcsq/spec"
 
-// A slot is one beat in the gate's stages: of a frame from a lane, or of a probe.
+// A beatKind says where a beat in the gate comes from.
+type beatKind uint8
+
+const (
+	noBeat        beatKind = iota
+	laneBeat               // a frame from a lane
+	heldFrameBeat          // a held frame, which stands in for one of the cycle's lane
+	probeBeat
+	replyBeat
+)
+
+// A slot is one beat in the gate's stages. It is small, since every clock copies two.
 type slot struct {
-	valid  bool
-	reply  bool
-	held   bool   // it is of a held frame, which stands in for one of the cycle's lane
 	frame  *frame // nil for a probe
-	lane   int
-	length int // with padding
-	index  int
-	left   int // beats after this one
+	length uint16 // with padding
+	index  uint16
+	left   uint16 // beats after this one
+	lane   uint8
+	kind   beatKind
 }
 
-func (s *slot) probe() bool { return s.valid && s.frame == nil }
+func (s *slot) valid() bool { return s.kind != noBeat }
+func (s *slot) probe() bool { return s.kind >= probeBeat }
+
+// readsRow reports whether the beat has a row in a lane. One that is all padding has none.
+func (s *slot) readsRow() bool { return s.frame != nil && int(s.index) < s.frame.rows }
 
 // A sendGate picks the next frame and paces the wire.
 type sendGate struct {
 	bytes     int
 	paceExtra int
 	quick     bool // any frame may start in the clock after another
-	longest   int  // of all frames, with padding
+	slowWire  bool
 
-	debt      int // bytes until the wire is free, from the end of this clock
-	charge    int // of a frame that started in the last clock, and is paid for in this one
-	fits      laneSet
-	probeFits bool
-	slow      slowWire
+	debt   int // bytes until the wire is free, from the end of this clock
+	charge int // of a frame that started in the last clock, and is paid for in this one
+	slow   slowWire
+
+	// What a probe or best effort must meet is looked at a clock ahead.
+	room     int  // the longest that fits before the boundary
+	heldBack bool // the slow wire holds best effort back
 
 	slot1, slot2, slot3 slot
 	probeData           [2 * halfBeat]byte // at G3
 }
 
 func (g *sendGate) idle() bool {
-	return !g.slot1.valid && !g.slot2.valid && !g.slot3.valid && g.debt < 0 && g.fits == 0 && g.slow.settled()
+	return !g.slot1.valid() && !g.slot2.valid() && !g.slot3.valid() && g.debt < 0 && g.slow.settled()
 }
 
-// show puts stage G3 on the pins.
+// show puts the beat at G3 on the pins.
 func (g *sendGate) show(pins *spec.Beat) {
 	s := &g.slot3
-	if !s.valid {
-		*pins = spec.Beat{}
-		return
-	}
-	at := s.index * g.bytes
+	at := int(s.index) * g.bytes
 	pins.Valid, pins.Last = true, s.left == 0
-	pins.Keep = 1<<min(s.length-at, g.bytes) - 1
+	pins.Keep = 1<<uint(min(int(s.length)-at, g.bytes)) - 1
 	switch {
 	case s.frame == nil:
 		pins.Data = [halfBeat]byte(g.probeData[:])
 	case g.bytes >= halfBeat:
-		pins.Data = [64]byte(s.frame.data[at:])
+		pins.Data = [halfBeat]byte(s.frame.data[at:])
 	default:
-		pins.Data = [64]byte{}
+		pins.Data = [halfBeat]byte{}
 		copy(pins.Data[:g.bytes], s.frame.data[at:])
 	}
 }
@@ -61,102 +72,96 @@ func (g *sendGate) show(pins *spec.Beat) {
 // showUpper does the same for the upper half of a bus of 1,024 bits.
 func (g *sendGate) showUpper(pins *spec.UpperHalf) {
 	s := &g.slot3
-	at := s.index*g.bytes + halfBeat
+	at, length := int(s.index)*g.bytes+halfBeat, int(s.length)
 	switch {
-	case !s.valid || s.length <= at:
+	case !s.valid() || length <= at:
 		*pins = spec.UpperHalf{}
 	case s.frame == nil:
-		pins.Data, pins.Keep = [halfBeat]byte(g.probeData[at:]), 1<<(s.length-at)-1
+		pins.Data, pins.Keep = [halfBeat]byte(g.probeData[at:]), 1<<(length-at)-1
 	default:
-		pins.Data, pins.Keep = [halfBeat]byte(s.frame.data[at:]), 1<<(s.length-at)-1
+		pins.Data, pins.Keep = [halfBeat]byte(s.frame.data[at:]), 1<<(length-at)-1
 	}
 }
 
-// step moves every stage on, unless the MAC stalls. It reports whether a probe started.
-func (g *sendGate) step(c *Core, p *port, advance bool) (probeStart bool) {
-	lanes, room := &p.egress.prefetch, p.wire.room
-	var timer *releaseTimer
-	if playout := p.egress.playout; playout != nil {
-		timer = &playout.timer
-		room = min(room, timer.room)
+// stall plays a clock in which the MAC does not take the beat on the pins.
+func (g *sendGate) stall(wire *wireClock) {
+	g.paceSlowWire(false)
+	if g.debt >= 0 || g.charge > 0 { // The wire goes on with what it has.
+		g.debt, g.charge = g.debt+g.charge-wire.credit, 0
 	}
-	fits, probeFits := g.fits, g.probeFits
-	g.probeFits = spec.ProbeLength <= room
-	g.look(lanes, c.now, room)
-	if !advance {
-		if c.design.SlowWire {
-			g.slow.step(false)
-		}
-		if g.debt >= 0 || g.charge > 0 { // The wire goes on with what it has.
-			g.debt, g.charge = g.debt+g.charge-p.wire.credit, 0
-		}
-		return false
-	}
+}
 
-	// The MAC has taken the beat on the pins. If it was a last one, its frame is done with.
-	if g.slot3.valid && g.slot3.left == 0 && g.slot3.frame != nil {
-		c.frames.put(g.slot3.frame)
+func (g *sendGate) paceSlowWire(idle bool) {
+	if g.slowWire {
+		g.heldBack = g.slow.holds()
+		g.slow.step(idle)
 	}
+}
+
+// step plays any other clock: every stage moves on.
+func (g *sendGate) step(c *Core, p *port) {
 	if g.slot2.probe() {
 		p.mapping.writer.beat(c, p, &g.slot2, &g.probeData)
 	}
-	g.slot3, g.slot2 = g.slot2, g.slot1
+	g.slot3 = g.slot2
+	g.slot2 = g.slot1
 
-	// G0. A time-sensitive frame is charged to the pacer at once, and any other a clock later: that
-	// keeps the choice among the lanes out of the RTL's shortest loop.
 	s, charge := &g.slot1, g.charge
 	g.charge = 0
-	more := s.valid && s.left > 0
-	free := g.debt < 0 && !more && charge == 0
-	switch {
-	case free && timer != nil && timer.due:
-		g.begin(c, p.egress.playout.store.next(c.now).frame, tsLane)
-		s.held, charge = true, spec.WireBytes(s.length)
-	case free && lanes.shown&(1<<tsLane) != 0 && (timer == nil || !timer.justStarted):
-		g.begin(c, lanes.start(tsLane), tsLane)
-		charge = spec.WireBytes(s.length)
-	case free && probeFits && p.mapping.writer.wants():
-		*s = slot{valid: true, reply: p.mapping.writer.wantReply, length: spec.ProbeLength}
-		s.left, probeStart = c.shape.beats(s.length)-1, true
-		g.charge = spec.WireBytes(s.length) + g.paceExtra
-	case free && fits != 0:
-		g.begin(c, lanes.start(fits.highest()), fits.highest())
-		g.charge = spec.WireBytes(s.length) + g.paceExtra
-	case more:
-		s.index, s.left = s.index+1, s.left-1
-	default:
-		s.valid, s.held, s.frame = false, false, nil
-	}
-	if g.quick && g.charge > 0 { // Such a gate waits neither to charge, nor to look at the next frame.
-		charge, g.charge = g.charge, 0
-		g.look(lanes, c.now, room)
+	if s.left > 0 {
+		s.index++
+		s.left--
+	} else {
+		*s = slot{}
+		if g.debt < 0 && charge == 0 && (p.egress.prefetch.filled != 0 || p.mapping.awake || p.egress.playout != nil) {
+			charge = g.start(c, p)
+		}
 	}
 	idle := g.debt < 0 && charge == 0 && g.charge == 0
-	if c.design.SlowWire {
-		g.slow.step(idle)
-	}
 	if idle {
 		// An idle wire earns nothing, but is free even in a clock that is shorter than a byte.
 		g.debt = min(p.wire.whole, 1) - 1
 	}
 	g.debt += charge - p.wire.credit
-	return probeStart
+	g.paceSlowWire(idle)
 }
 
-// look notes the best-effort lanes whose first frame may start in the next clock.
-func (g *sendGate) look(lanes *prefetch, now int64, room int) {
-	if lanes.filled != lanes.shown {
-		lanes.show(now)
+// start is stage G0 while the wire is free. It returns what the pacer is charged at once: the bytes of
+// a time-sensitive frame. Any other is charged a clock later, which keeps the choice among the lanes
+// out of the RTL's shortest loop.
+func (g *sendGate) start(c *Core, p *port) (charge int) {
+	lanes, playout, writer := &p.egress.prefetch, p.egress.playout, &p.mapping.writer
+	switch {
+	case playout != nil && playout.timer.due:
+		f := playout.store.next(c.now).frame
+		return g.begin(c, slot{frame: f, kind: heldFrameBeat, lane: tsLane}, f.padded())
+	case lanes.ready(tsLane, c.now) && (playout == nil || !playout.timer.justStarted):
+		f := lanes.start(tsLane)
+		return g.begin(c, slot{frame: f, kind: laneBeat, lane: tsLane}, f.padded())
+	case writer.wants() && spec.ProbeLength <= g.room:
+		kind := probeBeat
+		if writer.wantReply {
+			kind = replyBeat
+		}
+		charge, writer.started = g.begin(c, slot{kind: kind}, spec.ProbeLength), true
+	default:
+		lane := lanes.fitting(c.now-1, g.room)
+		if lane == noLane || g.heldBack {
+			return 0
+		}
+		f := lanes.start(lane)
+		charge = g.begin(c, slot{frame: f, kind: laneBeat, lane: uint8(lane)}, f.padded())
 	}
-	g.fits = lanes.shown &^ (1 << tsLane)
-	if room < g.longest {
-		g.fits = lanes.fitting(g.fits, room)
+	if g.quick {
+		return charge + g.paceExtra
 	}
-	if g.slow.holds() {
-		g.fits = 0
-	}
+	g.charge = charge + g.paceExtra
+	return 0
 }
 
-func (g *sendGate) begin(c *Core, f *frame, lane int) {
-	g.slot1 = slot{valid: true, frame: f, lane: lane, length: f.padded(), left: c.shape.beats(f.padded()) - 1}
+// begin puts a first beat at G1, and returns its frame's bytes on the wire.
+func (g *sendGate) begin(c *Core, first slot, length int) int {
+	g.slot1 = first
+	g.slot1.length, g.slot1.left = uint16(length), uint16(c.shape.beats(length)-1)
+	return spec.WireBytes(length)
 }

@@ -27,6 +27,11 @@ type timebase struct {
 	probeDue     bool
 
 	settling bool // during this clock
+
+	// Between boundaries the time only passes, and few clocks read it. So those clocks are counted,
+	// and the timer catches up with them when it is read.
+	calm   int64 // such clocks to come
+	behind int64 // and played, but not by the timer
 }
 
 func (t *timebase) reset(d *spec.Design) {
@@ -54,10 +59,42 @@ func (t *timebase) wireOf(port int) *wireClock {
 }
 
 // timeNS is the time that software and the probes read.
-func (t *timebase) timeNS() int64 { return t.timer.before.NS }
+func (t *timebase) timeNS() int64 {
+	t.catchUp()
+	return t.timer.before.NS
+}
+
+// positionNS is the time since the last cycle_tick.
+func (t *timebase) positionNS() int {
+	t.catchUp()
+	return t.position
+}
+
+// coast plays a plain clock, in place of begin and step.
+func (t *timebase) coast() {
+	t.calm--
+	t.behind++
+	t.wire.tick()
+	for i := range t.portWires {
+		t.portWires[i].tick()
+	}
+}
+
+func (t *timebase) catchUp() {
+	if t.behind == 0 {
+		return
+	}
+	if t.behind > 1 {
+		t.timer.skip(t.behind - 1)
+	}
+	t.follow(t.timer.now.NS)
+	t.timer.step(false, 0)
+	t.behind = 0
+}
 
 // begin works out the signals of this clock that the ports need.
 func (t *timebase) begin() {
+	t.catchUp()
 	t.settling = t.unsettled > 0 || t.dividing > 0
 	if t.timer.rotate() {
 		t.rotations |= 1
@@ -108,6 +145,11 @@ func (t *timebase) step(c *Core, syncIn bool, slip int) {
 	case spec.RegSync:
 		t.timer.syncArmed = regs.value(spec.RegSync) != 0
 	}
+
+	t.calm = 0
+	if t.idle() && !t.settling && t.unsettled == 0 {
+		t.calm = t.timer.clocksToRotate()
+	}
 }
 
 // stepProbeTimer asks for a probe as soon as the grid has settled, then every interval.
@@ -128,6 +170,7 @@ func (t *timebase) idle() bool {
 }
 
 func (t *timebase) skip(clocks int64) {
+	t.calm = 0
 	t.timer.skip(clocks)
 	t.wire.skip(clocks)
 	for i := range t.portWires {

@@ -43,11 +43,15 @@ func (t *timeline) rotated(ago int) bool { return t.rotations>>ago&1 != 0 }
 func (t *timeline) wireReload() bool     { return t.rotated(t.sendLag - reloadLead) }
 func (t *timeline) sendRotate() bool     { return t.rotated(t.sendLag) }
 
-// step takes whether a cycle that starts now differs in length from the last.
-func (t *timeline) step(moved bool, nowNS int64) {
+func (t *timeline) follow(nowNS int64) {
 	if t.cycleID != 0 {
 		t.position = int(nowNS-t.startNS) & (1<<spec.PositionBits - 1)
 	}
+}
+
+// step takes whether a cycle that starts now differs in length from the last.
+func (t *timeline) step(moved bool, nowNS int64) {
+	t.follow(nowNS)
 	t.admitTick, t.cycleTick = t.rotated(t.admitLag), t.sendRotate()
 	if t.rotations == 0 {
 		return

@@ -14,7 +14,7 @@ type wireClock struct {
 	rest   fraction // and the part of one more
 	credit int      // bytes in this clock
 	left   int      // of the cycle, for a frame's own bytes; negative once it is spent
-	room   int      // the longest frame that may start in the next clock
+	room   int      // the longest frame that may start in the next clock; it may be negative
 }
 
 func (w *wireClock) reset(d *spec.Design) {
@@ -22,16 +22,21 @@ func (w *wireClock) reset(d *spec.Design) {
 	w.rest.Fraction = d.Timing.CreditRest
 }
 
-func (w *wireClock) step(t *timebase) {
-	w.room = min(max(w.left, 0), maxLength)
+// tick plays a clock that is far from a boundary.
+func (w *wireClock) tick() {
+	w.room = w.left
 	w.left -= w.credit
+	w.credit = w.whole + int(w.rest.step())
+}
+
+func (w *wireClock) step(t *timebase) {
+	w.tick()
 	if t.wireReload() {
 		w.left = w.design.LineBytes(t.cycle.NS) - w.design.Sizes.Guard - spec.WireOverhead
 	}
 	if t.admitTick {
 		w.budget = w.design.Budget(t.cycle.NS, t.probing)
 	}
-	w.credit = w.whole + int(w.rest.step())
 }
 
 func (w *wireClock) skip(clocks int64) {
