@@ -59,9 +59,9 @@ soak:  ## play 10^9 clocks in lock step and 10^10 on the model, or go on with th
 	go build -buildvcs=false -o build/bin/soak ./tools/soak
 	build/bin/soak $(ARGS)
 
-bench:  ## measure speed, as ratios within one run
-	@scripts/setup.sh run
-	go test -p 1 -run '^$$' -bench . -benchtime 3x ./...
+bench:  ## measure rate, area and speed; ARGS='-old COMMIT' puts an older pcsq beside this one
+	@scripts/setup.sh test
+	go run ./tools/bench $(ARGS)
 
 clean:
 	rm -rf build

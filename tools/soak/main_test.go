@@ -144,7 +144,7 @@ func TestTheDesignsHaveEveryFeatureAndAllPlay(t *testing.T) {
 				}
 			}
 		}
-		for width := 64; width <= 512; width *= 2 {
+		for width := 64; width <= 1024; width *= 2 {
 			if !widths[width] {
 				t.Errorf("no design has %d bits", width)
 			}

@@ -26,6 +26,7 @@ type subject struct {
 // subjects are designs with and without each feature, at each width of the bus.
 var subjects = []subject{
 	{name: "default", lockStep: 100, model: 60},
+	{name: "200G", keys: "rate: 200G", lockStep: 30, model: 30},
 	{name: "10G", keys: "rate: 10G, cycle: 2us, queues: 4", lockStep: 600, model: 600},
 	// Its bus is nearly always busy, and its time passes 2³² ns after 86 million clocks.
 	{name: "slow-clock", keys: "rate: 1G, width: 64, clock: 20MHz, cycle: 25us, queues: 8", lockStep: 100, model: 100, unbroken: true},
