@@ -41,6 +41,7 @@ func gather(p Proof, design string, files []gen.File) (sources, error) {
 		}
 		s = append(s, source{name, string(f.Data)})
 	}
+	rtl := slices.Clone(s)
 	entries, err := fs.ReadDir(rtl_templates.Formal, "formal")
 	if err != nil {
 		return nil, err
@@ -54,7 +55,7 @@ func gather(p Proof, design string, files []gen.File) (sources, error) {
 		if err != nil {
 			return nil, err
 		}
-		s = append(s, source{e.Name(), strings.ReplaceAll(string(text), "pcsq_", design+"_")})
+		s = append(s, source{e.Name(), strings.ReplaceAll(rtl.choose(string(text)), "pcsq_", design+"_")})
 	}
 	if err := s.openRAM(design + "_ram"); err != nil {
 		return nil, err

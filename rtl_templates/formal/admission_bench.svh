@@ -43,6 +43,16 @@ pcsq_admission u_dut (
   .ev_shift
 );
 
+`ifdef REGISTERED_FLAGS
+(* peek = "u_dut.u_cycle_queues.open_q" *)   logic [QUEUES-1:0] dut_open;
+(* peek = "u_dut.u_cycle_queues.closed_q" *) logic [QUEUES-1:0] dut_closed;
+(* peek = "u_dut.u_cycle_queues.held_q" *)   logic [QUEUES-1:0] dut_held;
+`else
+(* peek = "u_dut.u_cycle_queues.open" *)     logic [QUEUES-1:0] dut_open;
+(* peek = "u_dut.u_cycle_queues.closed" *)   logic [QUEUES-1:0] dut_closed;
+(* peek = "u_dut.u_cycle_queues.held" *)     logic [QUEUES-1:0] dut_held;
+`endif
+
 logic               tick4;
 logic [CYCLE_W-1:0] cycle4;
 logic [EPOCH_W-1:0] ahead4;  // boundaries until the frame is due

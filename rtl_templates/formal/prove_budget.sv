@@ -10,7 +10,6 @@ module pcsq_prove_budget (input wire logic clk);
   // Ethernet's own figures, so that the package is checked too.
   localparam int MIN_FRAME = 60, WIRE_OVERHEAD = 24;
 
-  (* peek = "u_dut.u_cycle_queues.open_q" *)                   logic [QUEUES-1:0]        dut_open;
   (* peek = "u_dut.u_cycle_queues.g_choice[0].u_fill.words" *)
   logic [QUEUES*FILL_W-1:0] dut_own_fills;
   (* peek = "u_dut.u_cycle_queues.g_choice[1].u_fill.words" *)

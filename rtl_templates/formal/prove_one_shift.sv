@@ -4,8 +4,6 @@ module pcsq_prove_one_shift (input wire logic clk);
 
   `include "admission_bench.svh"
 
-  (* peek = "u_dut.u_cycle_queues.closed_q" *) logic [QUEUES-1:0] dut_closed;
-
   logic [EPOCH_W:0] sum;
   logic [7:0]       own, next, chain_q;
   logic             shifted, shifted_q, enqueued_q;

@@ -3,8 +3,6 @@ module pcsq_prove_sending_queue (input wire logic clk);
 
   `include "admission_bench.svh"
 
-  (* peek = "u_dut.u_cycle_queues.held_q" *) logic [QUEUES-1:0] dut_held;
-
   logic held, held_q, was_held_q;  // the watched queue's round has started, and has not gone
 
   assign held = held_q || (round_valid && round_queue == watched);

@@ -1,0 +1,35 @@
+package formal
+
+import (
+	"regexp"
+	"slices"
+)
+
+// variants are the ways in which the RTL under a proof may differ, by design or by the pcsq that
+// made it. Each is known by a pattern in its text. A property file asks for one with `ifdef.
+var variants = map[string]*regexp.Regexp{
+	// A row's spare bits hold half a length.
+	"HALF_LENGTHS": regexp.MustCompile(`localparam\s+int\s+WIDTH\s*=\s*64;`),
+	// The cycle queues' flags are registers, as in pcsq 0.1.0, and not wires.
+	"REGISTERED_FLAGS": regexp.MustCompile(`\bopen_q, closed_q\b`),
+}
+
+var ifdefPattern = regexp.MustCompile("(?ms)^`ifdef (\\w+)\n(.*?)(?:^`else\n(.*?))?^`endif\n")
+
+// has reports whether the RTL is of a variant.
+func (s sources) has(variant string) bool {
+	pattern := variants[variant]
+	return slices.ContainsFunc(s, func(f source) bool { return pattern.MatchString(f.text) })
+}
+
+// choose keeps of each `ifdef in a property file the branch that fits the RTL. Yosys could do that,
+// but the peeks of the other branch must be gone before its script is written.
+func (s sources) choose(text string) string {
+	return ifdefPattern.ReplaceAllStringFunc(text, func(block string) string {
+		parts := ifdefPattern.FindStringSubmatch(block)
+		if s.has(parts[1]) {
+			return parts[2]
+		}
+		return parts[3]
+	})
+}
