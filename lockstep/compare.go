@@ -1,6 +1,7 @@
 package lockstep
 
 import (
+	"bytes"
 	"slices"
 	"unsafe"
 
@@ -10,8 +11,10 @@ import (
 // A comparer tells whether two clocks' outputs are the same on every pin. It runs in every clock,
 // which reflection is too slow for.
 //
-// A port's outputs are a struct that == compares whole. The node's share a struct with the slice of
-// ports, which == does not take; so they are compared as the bytes at which the design's pins lie.
+// Outputs whose memory is the same are equal, and that is the usual case. Others may differ only in
+// the padding between fields. A port's outputs are a struct that == compares whole. The node's share a
+// struct with the slice of ports, which == does not take; so they are compared as the bytes at which
+// the design's pins lie.
 type comparer struct {
 	nodeBytes []uintptr // offsets in a spec.Outputs
 }
@@ -32,7 +35,17 @@ func newComparer(d *spec.Design) comparer {
 	return c
 }
 
+type nodeMemory [unsafe.Offsetof(spec.Outputs{}.Port)]byte
+
+func memory[T any](all []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(all))), len(all)*int(unsafe.Sizeof(all[0])))
+}
+
 func (c comparer) equal(a, b *spec.Outputs) bool {
+	if *(*nodeMemory)(unsafe.Pointer(a)) == *(*nodeMemory)(unsafe.Pointer(b)) &&
+		bytes.Equal(memory(a.Port), memory(b.Port)) && bytes.Equal(memory(a.Upper), memory(b.Upper)) {
+		return true
+	}
 	for _, at := range c.nodeBytes {
 		if *(*byte)(unsafe.Add(unsafe.Pointer(a), at)) != *(*byte)(unsafe.Add(unsafe.Pointer(b), at)) {
 			return false

@@ -15,9 +15,10 @@ import (
 )
 
 // Each batch wakes a thread or two, which may push the simulator off its core; so batches are long.
+// All of them together fit the memory that is shared with the simulator.
 const (
 	batchClocks = 2048
-	batches     = 6
+	batches     = 4
 )
 
 // A batch is a stretch of clocks: what the model was given, and what it answered.

@@ -2,8 +2,9 @@
 // It knows the core's pins, and none of its rules.
 //
 // [Build] compiles the RTL with a small C++ harness into a program, and keeps that in a cache. The
-// program reads the input pins of each clock from a pipe and writes the output pins to another, so
-// pcsq needs no cgo, and RTL that crashes or hangs cannot take pcsq with it.
+// program reads the input pins of each clock from a pipe and writes the output pins to another, or
+// finds both in shared memory. So pcsq needs no cgo, and RTL that crashes or hangs cannot take pcsq
+// with it.
 package verilator
 
 import (

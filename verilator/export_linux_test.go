@@ -12,6 +12,15 @@ func UseSmallestPipes(t testing.TB) {
 	t.Cleanup(func() { pipeBytes = usual })
 }
 
+// ShareNoMemory makes the simulators that a test starts work as they do on other systems.
+func ShareNoMemory(t testing.TB) {
+	shareMemory = false
+	t.Cleanup(func() { shareMemory = true })
+}
+
+// SharesMemory reports whether the simulator has a window.
+func (c *Core) SharesMemory() bool { return c.window.memory != nil }
+
 // PipeBytes is what the pipe from the simulator holds.
 func (c *Core) PipeBytes() (size int) {
 	raw, _ := c.outPipe.SyscallConn()

@@ -1,6 +1,7 @@
 package verilator_test
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"path/filepath"
@@ -18,6 +19,7 @@ import (
 func TestTheSmallestPipesCannotHang(t *testing.T) {
 	const clocks = 30_000
 	verilator.UseSmallestPipes(t)
+	verilator.ShareNoMemory(t)
 	d := testenv.Design(t, "")
 	sources, err := lockstep.Sources(d, nil)
 	if err != nil {
@@ -90,5 +92,55 @@ func TestAWaveformPassesTheSmallestPipes(t *testing.T) {
 	edges, count := strings.Count(string(wave), "\n#"), out[clocks-1].Cycle
 	if err != nil || edges != 2*clocks || count != (clocks-2)%256 {
 		t.Errorf("the waveform has %d clock edges (%v), and the toy has counted to %d", edges, err, count)
+	}
+}
+
+// Sends of any size, ahead of the receiver by any amount, take the window and the pipes in turn.
+func TestRecordsKeepTheirOrderThroughTheWindowAndThePipes(t *testing.T) {
+	const clocks = 60_000
+	verilator.UseSmallestPipes(t)
+	d := testenv.Design(t, "")
+	sim, err := verilator.Build(t.Context(), d, verilator.Toy(t, d), verilator.BuildOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, concurrent := range []bool{false, true} {
+		core, err := sim.Start(t.Context(), verilator.RunOptions{Patience: 20 * time.Second})
+		if err != nil || !core.SharesMemory() {
+			t.Fatal("the simulator has no window", err)
+		}
+		in, out := verilator.Clocks(d, clocks)
+		for i := range in {
+			in[i].Port[0].Beat = spec.Beat{Data: [64]byte(bytes.Repeat([]byte{1}, 64)), Keep: uint64(i), Valid: true}
+		}
+		receiver := make(chan error, 1)
+		if concurrent {
+			go func() { receiver <- core.Receive(out) }()
+		}
+		received := 0
+		for sent, i := 0, 0; sent < clocks && err == nil; i++ {
+			end := min(clocks, sent+[]int{1, 5000, 3191, 1, 0, 700, 9000}[i%7])
+			err, sent = core.Send(in[sent:end]), end
+			if !concurrent && i%7 == 5 {
+				err, received = errors.Join(err, core.Receive(out[received:sent-300])), sent-300
+			}
+			if !concurrent && i%7 == 6 {
+				err, received = errors.Join(err, core.Receive(out[received:sent])), sent
+			}
+		}
+		if !concurrent {
+			receiver <- core.Receive(out[received:])
+		}
+		if err := errors.Join(err, <-receiver, core.Close()); err != nil {
+			t.Fatal(err)
+		}
+		for i := 2; i < clocks; i++ {
+			if echo := out[i].Port[0].Keep; echo != uint64(i-1) {
+				t.Fatalf("clock %d shows the beat of clock %d", i, echo)
+			}
+			if out[i].Follow != (spec.FollowPins{}) {
+				t.Fatalf("clock %d shows %+v on pins that the design lacks", i, out[i].Follow)
+			}
+		}
 	}
 }

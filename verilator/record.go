@@ -117,6 +117,6 @@ func pinsHeader(d *spec.Design) []byte {
 	}
 	period, _ := d.Period.Float64()
 	return fmt.Appendf(nil, "#define INPUT_BYTES %d\n#define OUTPUT_BYTES %d\n#define HALF_PERIOD_PS %.0f\n"+
-		"#define INPUT_PINS(X)%s\n#define OUTPUT_PINS(X)%s\n",
-		l.inputBytes(), l.outputBytes(), 500*period, &in, &out)
+		"#define WINDOW_CLOCKS %d\n#define INPUT_PINS(X)%s\n#define OUTPUT_PINS(X)%s\n",
+		l.inputBytes(), l.outputBytes(), 500*period, windowClocks, &in, &out)
 }

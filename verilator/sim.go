@@ -49,6 +49,7 @@ type Core struct {
 	in       *outbox   // records of inputs, on their way to the simulator
 	out      io.Reader // records of outputs
 	outPipe  *os.File  // which they come through
+	window   *window   // where most records lie instead
 	received []byte    // kept, so that Receive allocates nothing
 	log      tool.Tail
 
@@ -90,6 +91,11 @@ func (c *Core) start() error {
 	}
 	defer func() { _ = stdout.Close() }()
 
+	c.window = &window{inBytes: c.layout.inputBytes(), outBytes: c.layout.outputBytes()}
+	if file := c.window.open(); file != nil {
+		defer func() { _ = file.Close() }()
+		c.cmd.ExtraFiles = []*os.File{file}
+	}
 	resize(in)
 	resize(out)
 	c.cmd.Stdin, c.cmd.Stdout, c.cmd.Stderr = stdin, stdout, &c.log
@@ -120,9 +126,22 @@ func (c *Core) Send(in []spec.Inputs) error {
 			return errPorts
 		}
 	}
+	if len(in) == 0 {
+		return nil
+	}
+	s := c.window.send(len(in))
+	if s.inWindow {
+		for i := range in {
+			appendInputs(c.window.input(s.first + int64(i))[:0], &in[i])
+		}
+	}
 	return c.put(func(records []byte) []byte {
 		for i := range in {
-			records = appendInputs(records, &in[i])
+			if s.inWindow {
+				records = append(records, liesInWindow)
+			} else {
+				records = appendInputs(append(records, followsInPipe), &in[i])
+			}
 		}
 		return records
 	})
@@ -136,10 +155,17 @@ func (c *Core) put(add func(records []byte) []byte) error {
 
 // read waits for so many bytes of records. They are valid until the next call.
 func (c *Core) read(size int) ([]byte, error) {
-	c.received = slices.Grow(c.received[:0], size)[:size]
+	c.received = c.received[:0]
+	return c.readOn(size)
+}
+
+// readOn adds to what the last read returned, until that has so many bytes.
+func (c *Core) readOn(size int) ([]byte, error) {
+	have := len(c.received)
+	c.received = slices.Grow(c.received, size-have)[:size]
 	watchdog := c.watchdog(c.patience)
 	defer watchdog.Stop()
-	for rest := c.received; len(rest) > 0; watchdog.Reset(c.patience) {
+	for rest := c.received[have:]; len(rest) > 0; watchdog.Reset(c.patience) {
 		n, err := c.out.Read(rest)
 		if err != nil {
 			return nil, c.explain(err)
@@ -153,18 +179,44 @@ func (c *Core) read(size int) ([]byte, error) {
 // simulator plays on for a while, so that what follows on the pins can be seen, and then this
 // returns the [*AssertionError].
 func (c *Core) Receive(out []spec.Outputs) error {
-	size := c.layout.outputBytes()
-	records, err := c.read(len(out) * size)
-	if err != nil {
-		return err
-	}
 	for i := range out {
 		if (layout{len(out[i].Port), len(out[i].Upper)}) != c.layout {
 			return errPorts
 		}
-		readOutputs(&out[i], records[i*size:])
+	}
+	for len(out) > 0 {
+		clocks, err := c.receiveStretch(out)
+		if err != nil {
+			return err
+		}
+		out = out[clocks:]
 	}
 	return nil
+}
+
+// receiveStretch fills the start of out with clocks that went in the same way, and returns how many.
+func (c *Core) receiveStretch(out []spec.Outputs) (int, error) {
+	// Another goroutine may have yet to send them. Once a byte of the answer has come, it has.
+	if _, err := c.read(1); err != nil {
+		return 0, err
+	}
+	s, size := c.window.oldest(len(out)), c.layout.outputBytes()
+	if s.inWindow {
+		size = 1
+	}
+	records, err := c.readOn(s.clocks * size)
+	if err != nil {
+		return 0, err
+	}
+	for i := range s.clocks {
+		if s.inWindow {
+			readOutputs(&out[i], c.window.output(s.first+int64(i)))
+		} else {
+			readOutputs(&out[i], records[i*size:])
+		}
+	}
+	c.window.release(s.clocks)
+	return s.clocks, nil
 }
 
 // Run implements [spec.Device].

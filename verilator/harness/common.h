@@ -96,23 +96,23 @@ class WaveFile : public VerilatedVcdFile {
 // bytes of the record's field, since every machine that pcsq is built for is little-endian.
 // A field may hold only a half of a wide pin, from the bit `first` on.
 template <typename T>
-void load(T& pin, const char* from, int bits, int) {
+inline void load(T& pin, const char* from, int bits, int) {
   std::memcpy(&pin, from, sizeof pin);
   if (bits < 8 * static_cast<int>(sizeof pin)) pin &= static_cast<T>((T{1} << bits) - 1);
 }
 
 template <std::size_t N>
-void load(VlWide<N>& pin, const char* from, int bits, int first) {
+inline void load(VlWide<N>& pin, const char* from, int bits, int first) {
   std::memcpy(pin.data() + first / 32, from, bits / 8);
 }
 
 template <typename T>
-void store(const T& pin, char* to, int, int) {
+inline void store(const T& pin, char* to, int, int) {
   std::memcpy(to, &pin, sizeof pin);
 }
 
 template <std::size_t N>
-void store(const VlWide<N>& pin, char* to, int bits, int first) {
+inline void store(const VlWide<N>& pin, char* to, int bits, int first) {
   std::memcpy(to, pin.data() + first / 32, bits / 8);
 }
 

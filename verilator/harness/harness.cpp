@@ -1,17 +1,20 @@
 // Plays clocks on the verilated core. It reads one record of inputs a clock from standard input,
 // and writes one record of outputs a clock to standard output. pins.h says where each pin lies.
+// On Linux most records lie in shared memory instead, as window.go describes.
 //
 // usage: sim SEED [wave FROM | coverage FILE | repeat FILE]
 //   wave      sends a VCD of the clocks from FROM on along with the records; see Output
 //   coverage  writes line coverage at the end
 //   repeat    takes all records from FILE first, and writes only the seconds that playing them took
 //
-// It uses only what Linux, macOS and MinGW all have, and works with pipes of any size.
+// Otherwise it uses only what Linux, macOS and MinGW all have, and works with pipes of any size.
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #include <chrono>
 #include <cstdint>
-#include <fstream>
-#include <iterator>
 #include <memory>
 #include <string>
 #include <vector>
@@ -51,6 +54,7 @@ class Core {
     clock_++;
   }
 
+  uint64_t clock() const { return clock_; }
   bool givenUp() const { return clock_ > last_clock_; }
 
   int finish() {
@@ -89,27 +93,72 @@ class Core {
 #endif
 };
 
+// The input's byte for a clock is this, or else its record follows. window.go has the same value.
+constexpr char kLiesInWindow = 1;
+
+// Returns the memory that pcsq shares as descriptor 3.
+char* openWindow() {
+#ifdef __linux__
+  const size_t bytes = WINDOW_CLOCKS * size_t{INPUT_BYTES + OUTPUT_BYTES};
+  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, 3, 0);
+  if (memory != MAP_FAILED) return static_cast<char*>(memory);
+#endif
+  std::perror("cannot map the memory that it shares with pcsq");
+  std::exit(1);
+}
+
 // Answers whatever has come, however little: the other side may send no more until it has that.
 bool serve(Core& core, Output& output) {
-  std::vector<char> in(kBatch * INPUT_BYTES), out(kBatch * OUTPUT_BYTES);
+  std::vector<char> in(kBatch * (1 + INPUT_BYTES)), out(kBatch * OUTPUT_BYTES);
+  char* window = nullptr;
   size_t have = 0;  // Bytes of `in`; a pipe may part a record anywhere.
   while (!core.givenUp()) {
+    size_t used = 0, answered = 0;
+    for (size_t clocks = 0; clocks < kBatch && used < have; clocks++) {
+      if (in[used] == kLiesInWindow) {
+        if (!window) window = openWindow();
+        const size_t place = core.clock() % WINDOW_CLOCKS;
+        char* outputs = window + WINDOW_CLOCKS * INPUT_BYTES;
+        core.play(window + place * INPUT_BYTES, outputs + place * OUTPUT_BYTES);
+        used++;
+        answered++;
+      } else if (used + 1 + INPUT_BYTES <= have) {
+        std::memset(&out[answered], 0, OUTPUT_BYTES);  // For the pins and bytes that the design lacks.
+        core.play(&in[used + 1], &out[answered]);
+        used += 1 + INPUT_BYTES;
+        answered += OUTPUT_BYTES;
+      } else {
+        break;
+      }
+    }
+    if (used > 0) {
+      if (!output.records(out.data(), answered)) return false;
+      have -= used;
+      std::memmove(in.data(), in.data() + used, have);
+      continue;
+    }
     const auto n = read(STDIN_FILENO, in.data() + have, in.size() - have);
     if (n < 0 && errno == EINTR) continue;
     if (n <= 0) return n == 0;
     have += n;
-    const size_t clocks = have / INPUT_BYTES;
-    for (size_t i = 0; i < clocks; i++) core.play(&in[i * INPUT_BYTES], &out[i * OUTPUT_BYTES]);
-    if (!output.records(out.data(), clocks * OUTPUT_BYTES)) return false;
-    have -= clocks * INPUT_BYTES;
-    std::memmove(in.data(), in.data() + clocks * INPUT_BYTES, have);
   }
   return true;
 }
 
+std::vector<char> readFile(const char* path) {
+  std::vector<char> data;
+  if (std::FILE* file = std::fopen(path, "rb")) {
+    std::fseek(file, 0, SEEK_END);
+    data.resize(std::ftell(file));
+    std::rewind(file);
+    data.resize(std::fread(data.data(), 1, data.size(), file));
+    std::fclose(file);
+  }
+  return data;
+}
+
 bool repeat(Core& core, const char* path, Output& output) {
-  std::ifstream file(path, std::ios::binary);
-  const std::vector<char> in((std::istreambuf_iterator<char>(file)), {});
+  const std::vector<char> in = readFile(path);
   std::vector<char> out(OUTPUT_BYTES);
   const auto start = std::chrono::steady_clock::now();
   for (size_t at = 0; at + INPUT_BYTES <= in.size(); at += INPUT_BYTES) core.play(&in[at], out.data());
