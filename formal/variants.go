@@ -10,6 +10,8 @@ import (
 var variants = map[string]*regexp.Regexp{
 	// A row's spare bits hold half a length.
 	"HALF_LENGTHS": regexp.MustCompile(`localparam\s+int\s+WIDTH\s*=\s*64;`),
+	// The gate keeps each lane's first frame in a register, as it does at 1,024 bits.
+	"NEXT_FRAMES": regexp.MustCompile(`\bu_next_frames\b`),
 	// The cycle queues' flags are registers, as in pcsq 0.1.0, and not wires.
 	"REGISTERED_FLAGS": regexp.MustCompile(`\bopen_q, closed_q\b`),
 }

@@ -97,6 +97,10 @@ module pcsq_prove_boundary (input wire logic clk);
   (* peek = "u_gate.charge_q" *)     logic             dut_charge;
   (* peek = "u_gate.last_byte1_q" *) logic [LEN_W-1:0] dut_last_byte;
 
+`ifdef NEXT_FRAMES
+  `include "next_frames_lemmas.svh"
+`endif
+
   logic [LINE_W-1:0]  room_left;
   logic [BUSY_W:0]    owed, owed_d, paced;
   logic [INDEX_W-1:0] beats_left;
