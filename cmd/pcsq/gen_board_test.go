@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"pcsq/internal/testenv"
 )
 
 type boardResult struct {
@@ -47,6 +49,14 @@ func TestAFolderKeepsItsBoard(t *testing.T) {
 			t.Errorf("%s is still there", name)
 		}
 	}
+}
+
+func TestNoHardMACCarries200G(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "out")
+	_, stderr := invoke(t, 2, genSmall(dir, "--rate", "200G", "--board", "fb2cg")...)
+	contains(t, stderr, "board fb2cg needs rate 100G, not 200G, since its MACs are 100G CMACs")
+	_, stderr = invoke(t, 0, "gen", "-c", filepath.Join(testenv.Root(), "examples", "200g.yaml"), "-o", dir)
+	contains(t, stderr, "the KU15P has no hard MAC for 200G")
 }
 
 func TestABoardSetsOnlyWhatTheDesignDoesNot(t *testing.T) {

@@ -184,6 +184,7 @@ var Covering = []string{
 	"queues=64 cycle=50us read_latency=6 clock=285MHz",
 	"queues=8 cycle=1us rate=25G width=128 clock=200MHz queue_frames=10",
 	"queues=5 cycle=2us rate=40G width=256 buffer=64KiB",
+	"queues=4 cycle=1us rate=200G",
 	"ports=4",
 	SmallEdge,
 }

@@ -147,7 +147,7 @@ func (x exit) everyPlace(vlans []traffic.VLAN) {
 				x.send(a)
 			}
 		}
-		for length := spec.RuntBelow; length <= 2*64+2; length++ {
+		for length := spec.RuntBelow; length <= 2*max(64, x.Design.Width/8)+2; length++ {
 			a, _ := x.Wrap(build(carries, length))
 			x.send(a)
 		}

@@ -16,7 +16,7 @@ func edgeHeaders(b *bench.Bench) {
 	b.SkipUnless(d.MaxFrame >= 160, "frames of 160 bytes")
 	fates, sent := b.Fates(), map[[3]bool]bool{}
 	for _, r.in = range b.EdgePorts() {
-		r.coverFrames(3*64 + spec.MinFrame)
+		r.coverFrames(max(3*64, 2*d.Width/8) + spec.MinFrame)
 		for _, egress := range b.Egresses(r.in) {
 			// Between ports of the same kinds the logic is the same, so a few headers do.
 			kinds := [3]bool{d.PortConfig[r.in].Playout, b.IsEdge(egress), d.PortConfig[egress].Playout}
@@ -78,7 +78,7 @@ func (r *rig) everyLength(f *spec.EdgeFlow, all bool) {
 		if f.Match.IP.IsValid() {
 			change -= 4 * tags
 		}
-		for frame.Length = spec.RuntBelow; frame.Length <= min(3*64, r.Design.MaxFrame); frame.Length++ {
+		for frame.Length = spec.RuntBelow; frame.Length <= min(max(3*64, 2*beat), r.Design.MaxFrame); frame.Length++ {
 			nearFull := (frame.Length+1)%beat <= 2 || (frame.Length+change+1)%beat <= 2
 			if !all && (!nearFull || frame.Length < 64 || frame.Length >= 64+beat) {
 				continue

@@ -16,10 +16,14 @@ func lineRate(b *bench.Bench) {
 	b.Write(spec.RegProbeCycles, 0)
 	timed := b.Timed()
 	b.Cycles(2)
-	// Minimum frames come most often, and those of 65 bytes waste most of a wide bus.
-	for _, length := range []int{spec.MinFrame, spec.MinFrame + 5, 1514, 9000} {
+	// Minimum frames come most often, and those of a beat and a byte waste most of a wide bus.
+	for _, length := range []int{spec.MinFrame, max(64, b.Design.Width/8) + 1, 1514, 9000} {
 		fillEveryPort(b, length, timed)
 		fillEveryPort(b, length, nil)
+	}
+	if b.Design.Sizes.QuickGate {
+		mixShortFrames(b, spec.MinFrame)
+		mixShortFrames(b, 2*b.Design.Width/8)
 	}
 }
 

@@ -182,10 +182,11 @@ func lineRate(b *Bench) {
 
 	// The last length is the longest under 1,514 bytes of which a budget holds a whole number, near enough.
 	filling := budget/((budget+spec.WireBytes(1514)-1)/spec.WireBytes(1514)) - spec.WireOverhead
+	worst := max(64, b.design.Width/8) + 1 // for a wide bus
 	for _, load := range []struct {
 		class  string
 		length int
-	}{{"ts", spec.MinFrame}, {"be", spec.MinFrame}, {"ts", 65}, {"be", 65}, {"ts", filling}} {
+	}{{"ts", spec.MinFrame}, {"be", spec.MinFrame}, {"ts", worst}, {"be", worst}, {"ts", filling}} {
 		cost := spec.WireBytes(load.length)
 		if load.length < spec.MinFrame || load.length > slowest.design.MaxFrame || cost > budget {
 			continue

@@ -91,6 +91,13 @@ func TestItKeeps100GAndAddsLittleDelay(t *testing.T) {
 	}
 }
 
+func TestItKeeps200G(t *testing.T) {
+	testenv.Long(t)
+	checkRates(t, "rate=200G", map[string]float64{
+		"ts_60B_mpps": 297, "be_60B_mpps": 297, "ts_129B_wire_percent": 99.5, "be_129B_wire_percent": 99.5,
+	})
+}
+
 // At 10G a cycle holds 148 minimum frames, and no arrangement fits a 149th.
 func TestItKeeps10GAnd25G(t *testing.T) {
 	testenv.Long(t)
@@ -112,6 +119,8 @@ func TestEveryScenarioOnManyDesigns(t *testing.T) {
 		"rate=26G width=64 clock=410MHz queues=2",
 		"rate=100G clock=300MHz",
 		"rate=1G cycle=100us",
+		"rate=200G",
+		"rate=200G ports=3 hairpin=false cycle=3us max_frame=1522 port_rate=1:100G,2:25G",
 		testenv.SmallEdge,
 		"ports=2 hairpin=false port_edge=0 port_playout=0",
 		"ports=3 hairpin=false max_frame=1522 port_rate=1:25G,2:10G",

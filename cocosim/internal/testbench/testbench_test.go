@@ -104,6 +104,7 @@ func replacing(pattern, with string) func([]byte) []byte {
 func TestTestbenchPassesInIcarusAndLints(t *testing.T) {
 	for _, yaml := range []string{
 		"name: pcsq",
+		"rate: 200G, cycle: 1us, queues: 4",
 		"name: edge, ports: 2, rate: 10G, hairpin: false, max_frame: 1522, edge_flows: 8, " +
 			"port_config: [{port: 1, rate: 5G, edge: true, playout: true}]",
 	} {

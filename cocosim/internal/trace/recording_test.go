@@ -11,6 +11,7 @@ import (
 	"pcsq/cocosim/internal/bench"
 	"pcsq/cocosim/internal/scenario"
 	"pcsq/internal/stdio"
+	"pcsq/internal/beat"
 	"pcsq/lockstep"
 	"pcsq/spec"
 	"pcsq/traffic"
@@ -46,9 +47,9 @@ func recordPlay(t testing.TB, d *spec.Design, play func(*bench.Bench), clocks in
 		values := map[string]string{}
 		for _, p := range pins {
 			if p.Output {
-				values[p.Name] = digits(lockstep.PinValue(out, p), p.Bits)
+				values[p.Name] = digits(lockstep.PinValue(out, p), beat.UpperBytes(out.Upper, p), p.Bits)
 			} else {
-				values[p.Name] = digits(lockstep.PinValue(in, p), p.Bits)
+				values[p.Name] = digits(lockstep.PinValue(in, p), beat.UpperBytes(in.Upper, p), p.Bits)
 			}
 		}
 		r.clocks = append(r.clocks, values)
@@ -60,17 +61,20 @@ func recordPlay(t testing.TB, d *spec.Design, play func(*bench.Bench), clocks in
 	return r
 }
 
-func digits(v reflect.Value, bits int) string {
+func digits(v reflect.Value, upper []byte, bits int) string {
 	var text string
 	switch v.Kind() {
 	case reflect.Bool:
 		return map[bool]string{false: "0", true: "1"}[v.Bool()]
 	case reflect.Array:
-		for _, b := range v.Bytes()[:bits/8] {
+		for _, b := range v.Bytes()[:min(bits/8, beat.Half)] {
 			text = fmt.Sprintf("%08b", b) + text
 		}
 	default:
 		text = fmt.Sprintf("%064b", v.Uint())
+	}
+	for _, b := range upper {
+		text = fmt.Sprintf("%08b", b) + text
 	}
 	return text[len(text)-bits:]
 }

@@ -1,0 +1,34 @@
+package scenario
+
+import (
+	"pcsq/cocosim/internal/bench"
+	"pcsq/spec"
+	"pcsq/traffic"
+)
+
+// mixShortFrames is for a gate that can start a frame in every clock. It floods one egress with short
+// best-effort frames of every priority, so that nearly each is from another lane than the one before.
+// The wire must stay full all the same.
+func mixShortFrames(b *bench.Bench, longest int) {
+	d := b.Egress
+	longest = min(longest, d.MaxFrame)
+	b.MACs[b.In].Feed = func() traffic.Arrival {
+		return bench.Unpaced(b.BE(b.Out, b.Rand.IntN(spec.Priorities), b.Between(spec.MinFrame, longest)))
+	}
+	b.Cycles(2)
+
+	// The cycles are counted from one cycle_tick to another, as no frame lies across a boundary.
+	const cycles = 2
+	bytes := 0
+	b.Run(b.Checker.NextBoundary() - b.Clock)
+	b.MACs[b.Out].Receiver = traffic.Receiver{}
+	b.MACs[b.Out].Deliver = func(f *traffic.Departure) { bytes += spec.WireBytes(len(f.Data)) }
+	b.Cycles(cycles)
+	b.Run(b.Checker.NextBoundary() - b.Clock)
+	b.MACs[b.Out].Deliver = nil
+
+	least := cycles * (d.LineBytes(int64(b.CycleNS)) - d.Sizes.Guard - spec.WireBytes(longest))
+	b.Expect(bytes >= least, "frames of every priority and up to %d bytes filled %d bytes of %d cycles, and had room for %d",
+		longest, bytes, cycles, least)
+	b.Drain()
+}
