@@ -71,6 +71,7 @@ func (r *rig) everyHeader(egress int, thorough bool) {
 // everyLength sends a flow's frames with each number of tags: at every length up to three of the widest
 // beats, or else at those which fill a beat exactly as they come or as they leave, and a byte either side.
 func (r *rig) everyLength(f *spec.EdgeFlow, all bool) {
+	const longestHeaders = spec.OuterBytes + 2*4 + 4 // with two tags, and the ports
 	beat := r.Design.Width / 8
 	for tags := range 3 {
 		frame := bench.DeviceFrame{To: f.Match, Tags: tags}
@@ -84,6 +85,7 @@ func (r *rig) everyLength(f *spec.EdgeFlow, all bool) {
 				continue
 			}
 			frame.Padding = bench.Pick(r.Bench, 0, 0, 0, r.Rand.IntN(frame.Length))
+			frame.Padding = min(frame.Padding, r.Design.MaxFrame-longestHeaders) // It comes on top of those.
 			frame.Hops = uint8(r.Between(2, 255))
 			r.send(f, r.FromDevice(frame))
 		}

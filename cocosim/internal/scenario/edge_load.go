@@ -176,7 +176,8 @@ func edgeOverload(b *bench.Bench) {
 	}
 	// The shortest frames fill the FIFO's list of frames, and longer ones its rows.
 	lengths := []func() int{func() int { return spec.RuntBelow }, func() int { return b.Between(spec.MinFrame, 130) }, b.AnyLength}
-	if !b.IsEdge(out) {
+	// The FIFO backs up only if frames grow by a beat, which on the widest bus a small max_frame can forbid.
+	if !b.IsEdge(out) && d.Beats(spec.MinFrame+f.Growth()) > d.Beats(spec.MinFrame) {
 		b.Need(contract.EdgeBacklog, contract.EdgeFIFOFull, contract.ChangeWaited)
 	}
 	for _, length := range lengths {

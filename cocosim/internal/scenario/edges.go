@@ -95,6 +95,9 @@ func lastChance(b *bench.Bench) {
 	in, out := &b.MACs[b.In], &b.MACs[b.Out]
 	// The last clock before a boundary in which a frame of this length may start.
 	latest := int64(float64(spec.WireBytes(spec.ProbeLength)+d.Sizes.Guard) / perClock)
+	if d.Sizes.QuickGate {
+		arriveLate(b, spec.ProbeLength, latest)
+	}
 	for _, probing := range []bool{false, true} {
 		if probing {
 			b.Write(spec.RegProbeCycles, 1)

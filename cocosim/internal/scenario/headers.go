@@ -132,7 +132,7 @@ func drops(b *bench.Bench) {
 	bad.Bad = true
 	try(spec.DropBad, bad)
 	// A hole in tkeep makes a frame bad, in any beat. tuser counts only in the last.
-	twoBeats := max(128, b.Design.Width/8+64) // or more, on a narrow bus
+	twoBeats := max(128, d.Width/8+8) // or more, on a narrow bus
 	for _, onLast := range []bool{false, true} {
 		b.MACs[b.In].Mangle = func(pins *spec.PortInputs, _ *spec.UpperHalf) {
 			if pins.Last == onLast {
@@ -141,7 +141,7 @@ func drops(b *bench.Bench) {
 		}
 		try(spec.DropBad, b.BE(b.Out, 0, twoBeats))
 	}
-	if b.Design.Width == 1024 { // The hole lies on either side of the seam between the beat's halves.
+	if d.Width == 1024 { // The hole lies on either side of the seam between the beat's halves.
 		for _, hole := range [][2]uint64{{1 << 63, 0}, {0, 1}, {0, 1 << 62}} {
 			b.MACs[b.In].Mangle = func(pins *spec.PortInputs, upper *spec.UpperHalf) {
 				pins.Keep, upper.Keep = pins.Keep&^hole[0], upper.Keep&^hole[1]
@@ -151,7 +151,7 @@ func drops(b *bench.Bench) {
 		}
 	}
 	b.MACs[b.In].Mangle = func(pins *spec.PortInputs, _ *spec.UpperHalf) { pins.User = !pins.Last }
-	try(kept, b.BE(b.Out, 0, twoBeats))
+	try(kept, b.BE(b.Out, 0, min(twoBeats, d.MaxFrame)))
 	b.MACs[b.In].Mangle = nil
 
 	try(spec.DropRunt, traffic.Arrival{})
