@@ -10,8 +10,8 @@ import (
 
 	"pcsq/cocosim/internal/bench"
 	"pcsq/cocosim/internal/scenario"
-	"pcsq/internal/stdio"
 	"pcsq/internal/beat"
+	"pcsq/internal/stdio"
 	"pcsq/lockstep"
 	"pcsq/spec"
 	"pcsq/traffic"
