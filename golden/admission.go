@@ -6,7 +6,7 @@ import "pcsq/spec"
 // through its stages side by side.
 type admission struct {
 	cycleQueues
-	used [2]int // rows of the buffer, by class
+	admitted [2]int // rows so far, by class
 
 	// The beats at F1 to F4, by the clock in which they were at F0, modulo 8. Those in the middle of a
 	// frame change nothing here, and are left out.
@@ -70,13 +70,14 @@ func (a *admission) judge(c *Core, p *port, f *frame) {
 	*ev = spec.EnqueueEvent{Valid: true, Length: uint16(f.len), TS: f.ts, Ingress: f.ingress}
 	// A frame whose cycle has passed wraps to a number of N or more, and is dropped as missed.
 	a.request3.ahead = (f.due - a.epoch) & c.shape.epochMask
+	used := a.admitted[f.class()] - p.egress.prefetch.reads[f.class()].freed(c.now)
 	held := f.ts && f.held && p.egress.playout != nil
 	switch {
 	case held:
 		ev.Reason, ev.Shift = p.egress.playout.judge(c, f, a.sending, a.request3.ahead)
 	case f.ts:
-		ev.Reason, ev.Shift = a.choose(f, &a.request3, a.used[classTS]+f.rows <= sizes.TSRows)
-	case a.used[classBE]+f.rows > sizes.BERows[f.prio]:
+		ev.Reason, ev.Shift = a.choose(f, &a.request3, used+f.rows <= sizes.TSRows)
+	case used+f.rows > sizes.BERows[f.prio]:
 		ev.Reason = spec.DropBEBufferFull
 	}
 	if !f.ts {
@@ -86,6 +87,6 @@ func (a *admission) judge(c *Core, p *port, f *frame) {
 	}
 	f.kept = ev.Reason == spec.NotDropped
 	if f.kept && !held {
-		a.used[f.class()] += f.rows
+		a.admitted[f.class()] += f.rows
 	}
 }

@@ -16,7 +16,7 @@ func (e *egress) reset(c *Core, d *spec.Design, hasPlayout bool) {
 	e.prefetch.reset(d)
 	e.gate.bytes, e.gate.paceExtra = c.shape.bytes, d.Sizes.PaceExtra
 	e.gate.quick, e.gate.slowWire = d.Sizes.QuickGate, d.SlowWire
-	e.rounds.vacated = noQueue
+	e.gate.fullKeep, e.rounds.vacated = 1<<c.shape.bytes-1, noQueue
 	if hasPlayout {
 		e.playout = newPlayout(d)
 	}
@@ -32,19 +32,26 @@ func (e *egress) step(c *Core, p *port) {
 		e.rounds.turn(c, e)
 	}
 	advance := p.ready || !g.slot3.valid()
-	e.rounds.stalled++
-	if advance {
+	if !advance {
+		e.rounds.stalled++
+	} else {
 		e.rounds.stalled = 0
-		if g.slot3.valid() && g.slot3.left == 0 {
+		if g.slot3.left == 0 && g.slot3.valid() {
 			e.rounds.finish(c, e, &g.slot3)
 		}
 	}
 
-	// A row leaves the buffer as it is read into a lane.
-	freed := e.prefetch.taking
-	reads := advance && g.slot1.readsRow()
-	readsHeld := reads && g.slot1.kind == heldFrameBeat
-	e.prefetch.step(c.now, &g.slot1, reads && !readsHeld)
+	if !e.prefetch.asleep() {
+		e.prefetch.step(c.now, &g.slot1)
+	}
+	readsHeld := false
+	if advance && g.slot1.readsRow() {
+		if g.slot1.kind == heldFrameBeat {
+			readsHeld = true
+		} else {
+			e.prefetch.leave(g.slot1.lane)
+		}
+	}
 
 	if g.slot1.probe() || g.slot2.probe() { // Nothing else reads the stamp.
 		p.mapping.writer.watch(c, &g.slot2, advance)
@@ -81,12 +88,5 @@ func (e *egress) step(c *Core, p *port) {
 	}
 	if e.rounds.vacated != noQueue {
 		a.queues[e.rounds.vacated].held, e.rounds.vacated = false, noQueue
-	}
-	switch freed {
-	case noLane:
-	case tsLane:
-		a.used[classTS]--
-	default:
-		a.used[classBE]--
 	}
 }

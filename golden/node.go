@@ -22,18 +22,19 @@ import (
 
 // A Core is one node. It starts as the RTL is after a reset. It is not safe for concurrent use.
 type Core struct {
-	design   *spec.Design
-	shape    shape
-	frames   pool
-	now      int64 // clocks since reset
-	time     timebase
-	follower *follower // nil unless the design follows a port
-	bus      axilSlave
-	regs     nodeRegs
-	ports    []*port
-	irq      bool
-	plain    bool             // in this clock the time only passes, and the registers are as they were in the last
-	unseen   []spec.UpperHalf // takes the outputs of the clocks that Skip plays
+	design    *spec.Design
+	shape     shape
+	frames    pool
+	now       int64 // clocks since reset
+	time      timebase
+	follower  *follower // nil unless the design follows a port
+	bus       axilSlave
+	regs      nodeRegs
+	ports     []*port
+	firstPort *port // A list costs a clock less to walk than the slice does.
+	irq       bool
+	plain     bool             // in this clock the time only passes, and the registers are as they were in the last
+	unseen    []spec.UpperHalf // takes the outputs of the clocks that Skip plays
 }
 
 // shape holds the numbers of the design that every clock needs.
@@ -50,6 +51,7 @@ func (s *shape) beats(length int) int { return (length + s.bytes - 1) >> s.byteS
 // A port is everything that the core has one of for each MAC.
 type port struct {
 	number   int
+	next     *port
 	ready    bool         // the MAC's tready in this clock
 	design   *spec.Design // as this port's egress sees it
 	wire     *wireClock   // of its rate
@@ -88,6 +90,11 @@ func (c *Core) reset() {
 	for i := range c.ports {
 		p := &port{number: i, design: c.design.AtPort(i)}
 		c.ports[i], p.counters.totals = p, make([]uint64, c.design.CounterSlots())
+		if i == 0 {
+			c.firstPort = p
+		} else {
+			c.ports[i-1].next = p
+		}
 		p.wire = c.time.wireOf(i)
 		p.regs.reset(c.design, i)
 		p.ingress.reset(c, i)
@@ -120,11 +127,24 @@ func (c *Core) Run(in []spec.Inputs, out []spec.Outputs) error {
 // Step plays one clock: out gets the outputs during it, and the edge that ends it samples in.
 // Both must have an entry for each port.
 func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
-	out.Tick, out.Cycle, out.IRQ, out.Bus = c.time.cycleTick, c.time.cycleID, c.irq, c.bus.pins
+	out.Tick, out.Cycle, out.IRQ = c.time.cycleTick, c.time.cycleID, c.irq
+	out.Bus = c.bus.pins
 	out.Follow = spec.FollowPins{}
-	c.plain = c.time.calm > 0 && !in.Sync && c.bus.strobed == nil
-	if f := c.follower; f != nil {
-		out.Follow, c.plain = f.show(), c.plain && f.trimmer.slip == 0
+	if c.time.calm == 0 || c.follower != nil || !c.bus.idle() || in.Bus.AWValid || in.Bus.ARValid || in.Sync || in.Reset {
+		c.stepAll(in, out)
+		return
+	}
+	c.plain = true
+	c.stepPorts(in, out)
+	c.time.coast()
+	c.now++
+}
+
+// stepAll is Step for a clock in which more than the ports may have something to do.
+func (c *Core) stepAll(in *spec.Inputs, out *spec.Outputs) {
+	slip := 0
+	if c.follower != nil {
+		out.Follow, slip = c.follower.show(), c.follower.trimmer.slip
 	}
 	if in.Reset {
 		c.stepInReset(in, out)
@@ -133,28 +153,13 @@ func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 
 	// Each part reads what the others held during this clock, so the order below matters: a part
 	// runs before those whose state it reads, and register writes land last.
+	c.plain = c.time.calm > 0 && !in.Sync && c.bus.strobed == nil && slip == 0
 	if !c.plain {
 		c.time.begin()
 	}
-	if !c.bus.idle() || in.Bus.AWValid || in.Bus.ARValid {
-		c.bus.step(c, &in.Bus)
-	}
-	c.irq = false
-	for _, p := range c.ports {
-		p.show(c, out)
-		p.ingress.step(c, p, in)
-	}
-	for _, p := range c.ports {
-		p.egress.step(c, p)
-		p.fabric.step(c, p)
-		// An edge port neither takes probes nor sends them.
-		if (p.mapping.awake || !c.plain) && p.edge == nil {
-			p.mapping.step(c, p)
-		}
-	}
-	slip := 0
+	c.bus.step(c, &in.Bus)
+	c.stepPorts(in, out)
 	if c.follower != nil {
-		slip = c.follower.trimmer.slip
 		c.follower.step(c)
 	}
 	if c.plain {
@@ -162,10 +167,25 @@ func (c *Core) Step(in *spec.Inputs, out *spec.Outputs) {
 	} else {
 		c.time.step(c, in.Sync, slip)
 	}
-	if c.bus.landing != nil || c.bus.strobed != nil {
-		c.bus.commit()
-	}
+	c.bus.commit()
 	c.now++
+}
+
+// stepPorts runs every ingress before any fabric, since each may feed them all.
+func (c *Core) stepPorts(in *spec.Inputs, out *spec.Outputs) {
+	c.irq = false
+	for p := c.firstPort; p != nil; p = p.next {
+		p.show(c, out)
+		p.ingress.step(c, p, in)
+	}
+	for p := c.firstPort; p != nil; p = p.next {
+		p.egress.step(c, p)
+		p.fabric.step(c, p)
+		// An edge port neither takes probes nor sends them.
+		if (p.mapping.awake || !c.plain) && p.edge == nil {
+			p.mapping.step(c, p)
+		}
+	}
 }
 
 func (c *Core) stepInReset(in *spec.Inputs, out *spec.Outputs) {
@@ -183,19 +203,21 @@ func (c *Core) stepInReset(in *spec.Inputs, out *spec.Outputs) {
 
 // show puts the port's beat and events on the pins. An event lasts one clock, in which it is counted.
 func (p *port) show(c *Core, out *spec.Outputs) {
-	o, gate := &out.Port[p.number], &p.egress.gate
-	if gate.slot3.valid() {
-		gate.show(&o.Beat)
+	if p.regs.interrupts() {
+		c.irq = true
+	}
+	o := &out.Port[p.number]
+	o.Receive = p.ingress.event
+	o.Enqueue = p.egress.admission.event
+	o.Dequeue = p.egress.rounds.event
+	if p.egress.gate.slot3.valid() {
+		p.egress.gate.show(&o.Beat)
 	} else {
 		o.Beat = spec.Beat{}
 	}
 	if c.shape.uppers > 0 {
-		gate.showUpper(&out.Upper[p.number])
+		p.egress.gate.showUpper(&out.Upper[p.number])
 	}
-	if p.regs.interrupts() {
-		c.irq = true
-	}
-	o.Receive, o.Enqueue, o.Dequeue = p.ingress.event, p.egress.admission.event, p.egress.rounds.event
 	if p.ingress.event.Valid {
 		p.countReceive()
 	}

@@ -40,42 +40,58 @@ type prefetch struct {
 	filled  laneSet // have a frame that is ready, or will be
 	urgent  laneSet // holds the frame on the wire, which is not wholly read
 	rounds  fifo[startedRound]
-	left    int   // rows of the cycle's round
-	taking  int   // the lane whose row is at R1
-	latency int64 // from a grant until the gate sees its row
-	tsReady int   // the row of a time-sensitive frame that lets it start
+	left    int         // rows of the cycle's round
+	reads   [2]rowCount // from the buffer, by class
+	latency int64       // from a grant until the gate sees its row
+	tsReady int         // the row of a time-sensitive frame that lets it start
 }
 
 func (p *prefetch) reset(d *spec.Design) {
-	p.taking, p.latency = noLane, int64(2+d.ReadLatency+fifoLatency)
+	p.latency = int64(2 + d.ReadLatency + fifoLatency)
 	if d.Width == 64 {
 		// A row of 64 bits has spare bits for only half of a frame's length.
 		p.tsReady = 1
 	}
 }
 
-func (p *prefetch) idle() bool {
-	return p.stored|p.filled|p.urgent == 0 && p.taking == noLane && p.rounds.empty()
+// A rowCount counts the rows that leave the buffer, at most one a clock.
+type rowCount struct {
+	total        int
+	last, before int64 // the clocks of the last two
 }
 
+func (r *rowCount) add(now int64) { r.total, r.last, r.before = r.total+1, now, r.last }
+
+// freed is those whose room admission may use. A row is at R1 in the clock after its read, and counts
+// from the one after that.
+func (r *rowCount) freed(now int64) int {
+	switch {
+	case r.before >= now-1:
+		return r.total - 2
+	case r.last >= now-1:
+		return r.total - 1
+	}
+	return r.total
+}
+
+func (p *prefetch) idle() bool { return p.filled == 0 && p.asleep() }
+
+// asleep reports whether a step can be left out. With no rows to read, it does not matter which frame is urgent.
+func (p *prefetch) asleep() bool { return p.stored|p.urgent == 0 && p.rounds.empty() }
+
 // step reads a row for the cycle's lane, or else for the frame on the wire, or else for the
-// highest priority. sending is the gate's stage G1, and leaves says whether it reads a row.
-func (p *prefetch) step(now int64, sending *slot, leaves bool) {
+// highest priority. sending is the gate's stage G1.
+func (p *prefetch) step(now int64, sending *slot) {
 	wants := p.stored &^ p.full
 	if wants&(1<<tsLane) == 0 && wants&p.urgent != 0 {
 		wants = p.urgent
 	}
 	p.urgent = 0
-	if sending.frame != nil && sending.lane != tsLane && int(sending.left) >= p.lanes[sending.lane].level {
-		p.urgent = 1 << sending.lane
+	if lane := sending.lane % numLanes; lane != tsLane && sending.frame != nil && int(sending.left) >= p.lanes[lane].level {
+		p.urgent = 1 << lane
 	}
-	p.taking = wants.highest()
-	if p.taking != noLane {
-		p.read(p.taking, now)
-	}
-	if leaves {
-		p.lanes[sending.lane].level--
-		p.full &^= 1 << sending.lane
+	if wants != 0 {
+		p.read(wants.highest(), now)
 	}
 	// The cycle's lane takes the next round only when it has read the whole of the last.
 	if p.left == 0 && !p.rounds.empty() && p.rounds.head().at <= now {
@@ -86,16 +102,23 @@ func (p *prefetch) step(now int64, sending *slot, leaves bool) {
 	}
 }
 
+// leave takes a row out of a lane, for the gate.
+func (p *prefetch) leave(lane uint8) {
+	p.lanes[lane%numLanes].level--
+	p.full &^= 1 << (lane % numLanes)
+}
+
 // read moves one row from the buffer to a lane. A frame may start once enough of its rows are on
 // their way that it can never run dry.
 func (p *prefetch) read(index int, now int64) {
 	l, bit := &p.lanes[index], laneSet(1)<<index
 	f := l.unread.head
-	readyRow, size := min(f.rows, spec.ReadyRows)-1, spec.LaneRows
+	readyRow, size, class := min(f.rows, spec.ReadyRows)-1, spec.LaneRows, classBE
 	if index == tsLane {
-		readyRow, size = p.tsReady, spec.TSLaneRows
+		readyRow, size, class = p.tsReady, spec.TSLaneRows, classTS
 		p.left--
 	}
+	p.reads[class].add(now)
 	if l.row == readyRow {
 		l.ready.push(timed{f, now + p.latency})
 		p.filled |= bit

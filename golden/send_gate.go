@@ -32,6 +32,7 @@ func (s *slot) readsRow() bool { return s.frame != nil && int(s.index) < s.frame
 // A sendGate picks the next frame and paces the wire.
 type sendGate struct {
 	bytes     int
+	fullKeep  uint64
 	paceExtra int
 	quick     bool // any frame may start in the clock after another
 	slowWire  bool
@@ -56,16 +57,20 @@ func (g *sendGate) idle() bool {
 func (g *sendGate) show(pins *spec.Beat) {
 	s := &g.slot3
 	at := int(s.index) * g.bytes
-	pins.Valid, pins.Last = true, s.left == 0
-	pins.Keep = 1<<uint(min(int(s.length)-at, g.bytes)) - 1
+	pins.Valid, pins.Last, pins.Keep = true, s.left == 0, g.fullKeep
+	if pins.Last {
+		pins.Keep = 1<<uint(int(s.length)-at) - 1
+	}
 	switch {
 	case s.frame == nil:
 		pins.Data = [halfBeat]byte(g.probeData[:])
 	case g.bytes >= halfBeat:
-		pins.Data = [halfBeat]byte(s.frame.data[at:])
+		pins.Data = [halfBeat]byte(s.frame.data[at : at+halfBeat])
 	default:
 		pins.Data = [halfBeat]byte{}
-		copy(pins.Data[:g.bytes], s.frame.data[at:])
+		for i := 0; i < g.bytes; i += 8 { // A call of copy would take longer.
+			*(*[8]byte)(pins.Data[i:]) = [8]byte(s.frame.data[at+i:])
+		}
 	}
 }
 

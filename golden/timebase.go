@@ -75,8 +75,9 @@ func (t *timebase) coast() {
 	t.calm--
 	t.behind++
 	t.wire.tick()
-	for i := range t.portWires {
-		t.portWires[i].tick()
+	wires := t.portWires
+	for i := range wires {
+		wires[i].tick()
 	}
 }
 

@@ -90,7 +90,10 @@ func (p *Pair) Inputs() *spec.Inputs {
 
 // Step plays that clock, and returns the model's outputs. They stay valid until the next Inputs.
 func (p *Pair) Step() *spec.Outputs {
-	out := &p.filling.want[p.filled]
+	out := &p.filling.want[0] // Without the RTL nobody looks at them later.
+	if p.rtl != nil {
+		out = &p.filling.want[p.filled]
+	}
 	p.model.Step(&p.filling.in[p.filled], out)
 	p.filled++
 	p.clock++

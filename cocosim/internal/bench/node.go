@@ -74,7 +74,8 @@ func (n *Node) Forget() {
 
 // drive sets every input pin for the next clock.
 func (n *Node) drive(in *spec.Inputs) {
-	in.Reset, in.Sync, in.Bus = n.Reset, n.Sync, n.Bus.Pins
+	in.Reset, in.Sync = n.Reset, n.Sync
+	in.Bus = n.Bus.Pins
 	if n.Reset {
 		clear(n.tables[:])
 	}
@@ -97,11 +98,12 @@ func (n *Node) drive(in *spec.Inputs) {
 
 // observe hands one clock's outputs to the MACs, the processor and the scenario.
 func (n *Node) observe(in *spec.Inputs, out *spec.Outputs) {
-	n.Response, n.Tick, n.Cycle, n.IRQ = out.Bus, out.Tick, int(out.Cycle), out.IRQ
+	n.Response = out.Bus
+	n.Tick, n.Cycle, n.IRQ = out.Tick, int(out.Cycle), out.IRQ
 	for i := range n.MACs {
 		n.Taken[i] = out.Port[i].Valid && in.Port[i].Ready
 		m := &n.MACs[i]
-		if m.Deliver == nil {
+		if m.Deliver == nil || !n.Taken[i] {
 			continue // Putting frames together takes time, and the checker has its own copy.
 		}
 		frame := m.Receiver.TakeWide(n.Bench.Clock, &out.Port[i].Beat, beat.UpperOf(out.Upper, i), in.Port[i].Ready)
@@ -109,5 +111,7 @@ func (n *Node) observe(in *spec.Inputs, out *spec.Outputs) {
 			m.Deliver(frame)
 		}
 	}
-	n.Bus.Step(&out.Bus)
+	if n.Bus.Busy() {
+		n.Bus.Step(&out.Bus)
+	}
 }
