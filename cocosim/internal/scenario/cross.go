@@ -60,6 +60,11 @@ type crosser struct {
 	used   map[int]bool // queues with frames
 	rows   int          // of the buffer that those frames take, one for each beat
 	budget int          // of a cycle, in wire bytes
+
+	// It takes long cycles to fill the buffer, and aiming a frame only waits for boundaries.
+	fillNS, aimNS int
+	// A queue that turns a frame away stays closed until its turn. From this boundary on none is closed and empty.
+	allOpen int64
 }
 
 // cross covers mode × outcome × distance to a boundary × state of the buffer.
@@ -74,9 +79,10 @@ func cross(b *bench.Bench) {
 	if int64(d.Queues)*b.CycleClocks() > longestRotation {
 		b.LimitCycle(longestRotation / int64(d.Queues))
 	}
-	b.MapBy(b.In, 0)
-	b.NextCycle()
-	c.budget = b.Budget(b.Out)
+	// A short cycle still has room for the longest frame.
+	roomNS := b.CycleNS * spec.WireBytes(d.MaxFrame) / b.Budget(b.Out)
+	c.fillNS = b.CycleNS
+	c.aimNS = min(b.CycleNS, max(b.Nanoseconds(bench.ShortCycle), d.Timing.MinCycleNS, roomNS*3/2))
 	for _, bin := range crossBins() {
 		if bin.impossible() == "" {
 			c.aim(bin)
@@ -86,12 +92,26 @@ func cross(b *bench.Bench) {
 	b.Need(contract.QueueSending, contract.QueueOutOfFrames)
 }
 
+// retime sets the cycle's length.
+func (c *crosser) retime(ns int) {
+	if ns != c.CycleNS {
+		c.SetCycle(ns)
+	}
+	c.budget = c.Budget(c.Out)
+}
+
 // fillTo empties the buffer, and then fills it to a state with as few queues as it can.
 func (c *crosser) fillTo(fill int) {
 	d := c.Egress
 	c.Drain()
+	for c.Checker.Tally.Rotations < c.allOpen {
+		c.NextCycle()
+	}
 	c.used, c.rows = map[int]bool{}, 0
 	c.Write(spec.RegQueueFrames, 0)
+	if fill != fillLow {
+		c.retime(c.fillNS)
+	}
 	c.MACs[c.Out].Stalled = bench.Always
 	target := [...]int{0, d.Sizes.TSRows / 3, d.Sizes.TSRows - d.Beats(d.MaxFrame)/2}[fill]
 	length := min(d.MaxFrame, max(2, d.Beats(spec.MinFrame))*d.Width/8+1)
@@ -109,6 +129,8 @@ func (c *crosser) fillTo(fill int) {
 		}
 	}
 	c.Sent(c.In)
+	c.retime(c.aimNS)
+	c.MapBy(c.In, 0)
 	// From here on one small frame makes a queue full.
 	c.Write(spec.RegQueueFrames, 1)
 }
@@ -181,6 +203,7 @@ func (c *crosser) aim(bin crossBin) {
 		// It comes in time, and waits in the fabric behind a longer frame.
 		blocker := min(d.MaxFrame, 16*d.Width/8+spec.MinFrame)
 		at -= int64(d.Beats(blocker))
+		c.allOpen = c.Checker.Tally.Rotations + int64(d.Queues)
 		c.MACs[c.In].Send(c.EndingAt(at, c.TS(c.Absolute(c.Out, c.Ahead(d.Queues-1)), blocker)))
 		c.used[c.Ahead(d.Queues-1)], c.rows = true, c.rows+d.Beats(blocker)
 		at += int64(c.InBeats(length))
