@@ -5,13 +5,14 @@ import (
 	"math/big"
 
 	"pcsq/internal/intmath"
+	"pcsq/spec"
 )
 
 // This file holds the datasheet's figures to the limits that the rules give them. The pins are held to the
 // same figures, so without these a core and its datasheet could agree on a guard of half a cycle.
 
 // unbounded stands for a limit that the rules do not give.
-const unbounded = math.MaxInt64
+const unbounded = math.MaxInt
 
 // within fails a figure of the datasheet that lies outside its limits. The port may be nil.
 func within[T int | int64](c *Checker, p *port, figure string, value, least, most T) {
@@ -28,8 +29,10 @@ func (c *Checker) checkDatasheet() {
 	d, s := c.design, &c.design.sheet
 	within(c, nil, "the number of ports", s.ports, d.ports, d.ports)
 	within(c, nil, "the bus's bits", s.width, d.width, d.width)
+	within(c, nil, "read_latency", s.readLatency, d.readLatency, d.readLatency)
+	within(c, nil, "the number of counters", s.counterSlots, int(d.lastCounter())+1, unbounded)
 	if c.broken != nil {
-		return // Not even the pins are those of the design file.
+		return // It is not even the core that the design file describes.
 	}
 	c.checkDelays()
 	c.checkFabricSizes()
@@ -47,6 +50,17 @@ func (c *Checker) checkDatasheet() {
 		lag := int64(6 + math.Log2(float64(d.store.holdCycles)))
 		within(c, nil, "the clocks by which a held frame lags", s.holdLag, 0, lag)
 	}
+}
+
+// lastCounter is the highest counter that the design's features need.
+func (d *design) lastCounter() spec.Counter {
+	switch {
+	case d.hasPlayout:
+		return spec.HoldCut
+	case d.hasEdge:
+		return spec.DropBadInner.Counter()
+	}
+	return spec.DropBEBufferFull.Counter()
 }
 
 func (c *Checker) checkDelays() {

@@ -134,7 +134,7 @@ func (c *Checker) Step(in *spec.Inputs, out *spec.Outputs) *Violation {
 	}
 	c.cycle = out.Cycle
 	// In most clocks little happens, so each step is skipped where it could neither change nor refuse anything.
-	if c.bus.busy || out.Bus != (spec.BusResponse{}) {
+	if c.bus.busy || out.Bus.AWReady || out.Bus.WReady || out.Bus.BValid || out.Bus.ARReady || out.Bus.RValid {
 		c.stepBus(in, out)
 	}
 	if c.design.follows {

@@ -10,9 +10,9 @@ import (
 // The checker takes none on trust: bounds.go holds them to the rules' limits, and then the pins must keep
 // to them. No other file of this package may use anything that spec has worked out.
 type datasheet struct {
-	// What pcsq chose for the keys that the file leaves to it.
-	ports, width int
-	period       *big.Rat
+	// The keys that shape the pins, or that no pin shows. The file may leave the width and the clock to pcsq.
+	ports, width, readLatency int
+	period                    *big.Rat
 
 	// Delays, in clocks. The first three run from a frame's last beat.
 	receive    int64 // to its receive event
@@ -75,7 +75,7 @@ func newDesign(d *spec.Design) *design {
 func readDatasheet(d *spec.Design) datasheet {
 	t := &d.Timing
 	s := datasheet{
-		ports: d.Ports, width: d.Width, period: d.Period,
+		ports: d.Ports, width: d.Width, readLatency: d.ReadLatency, period: d.Period,
 
 		receive: int64(t.Receive), enqueue: int64(t.Enqueue), current: int64(t.D),
 		firstTick: int64(t.FirstTick), syncToTick: int64(t.SyncToTick),

@@ -263,6 +263,8 @@ type misprint struct {
 var misprints = []misprint{
 	{short, func(d *spec.Design) { d.Ports, d.PortConfig = 2, append(d.PortConfig, d.PortConfig[0]) }, "the number of ports as 2"},
 	{short, func(d *spec.Design) { d.Width = 128 }, "the bus's bits as 128"},
+	{short, func(d *spec.Design) { d.ReadLatency = 6 }, "read_latency as 6"},
+	{edge, func(d *spec.Design) { d.PortConfig = []spec.PortConfig{{Edge: true}, {}} }, "the number of counters as 41"},
 	{short, func(d *spec.Design) { d.Timing.D = d.Timing.Enqueue - 1 }, "gives D as"},
 	{short, func(d *spec.Design) { d.Timing.FirstTick = 500 }, "from reset to the first cycle"},
 	{"rate=10G", func(d *spec.Design) { d.Timing.MinCycleNS = 7680 }, "the shortest cycle as 7680"},

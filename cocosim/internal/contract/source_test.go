@@ -119,7 +119,7 @@ var vocabulary = regexp.MustCompile(`^(` + strings.Join([]string{
 // way to them, and the design file's text.
 var declared = strings.Fields(`
 	Design Given AtPort Timing Sizes Edge Playout Following EdgeRegisters Addr Reset
-	Ports Width Period MaxFrame Buffer SlowWire CounterSlots Reasons
+	Ports Width ReadLatency Period MaxFrame Buffer SlowWire CounterSlots Reasons
 	Receive Enqueue D FirstTick SyncToTick AdmitLag SendLead MinCycleNS ErrorBits ReachNS EdgeDelay Lag
 	Guard ProbeGuard PaceExtra BudgetCap TSRows BERows
 	Backlog CrosspointRows CrosspointRoom BECrosspointRows BEOrderRows
