@@ -1,7 +1,9 @@
 package main
 
 import (
+	_ "embed"
 	"fmt"
+	"maps"
 	"path"
 	"regexp"
 	"slices"
@@ -14,27 +16,46 @@ import (
 // replacements gives each operator's one edit. An empty one removes the operator.
 var replacements = map[string]string{
 	"&&": "||", "||": "&&", "==": "!=", "!=": "==", "<": "<=", "<=": "<", ">": ">=", ">=": ">",
-	"+": "-", "-": "+", "&": "|", "|": "&", "<<": ">>", ">>": "<<", "!": "", "~": "",
+	"+": "-", "-": "+", "&": "|", "|": "&", "<<": ">>", ">>": "<<", "<<<": ">>>", ">>>": "<<<", "!": "", "~": "",
 }
 
 // tokenPattern parts SystemVerilog just finely enough to find operators. What holds no logic is one
 // token, and so is never looked into: a comment, an attribute, or a function that works out a width.
 var tokenPattern = regexp.MustCompile(
 	`(?s)//[^\n]*|\(\*.*?\*\)|function automatic int .*?endfunction|` +
-		`\w+|&&|\|\||[=!<>]=|<<|>>|[-+]:|\S`)
+		`\w+|&&|\|\||[=!<>]=|<<<?|>>>?|[-+]:|\S`)
 
 type token struct {
 	text     string
 	from, to int // offsets in the file
 }
 
-// A mutant is one operator of the RTL, changed.
+// A span is a part of a file, from one offset up to another.
+type span [2]int
+
+// An identity tells a mutant from all others, and is the same in every design that has its line.
+type identity struct {
+	name string
+	nth  int // among the lines of its file that read the same
+}
+
+func (id identity) module() string {
+	module, _, _ := strings.Cut(id.name, ".sv")
+	return module
+}
+
+// A mutant is one operator of a design's RTL, changed.
 type mutant struct {
-	file       int    // its index in the design's RTL
-	expression [2]int // the offsets of the whole expression that holds the operator
+	identity
+	file       int  // its index in the RTL
+	expression span // the whole one that holds the operator
 	operator   token
-	name       string // stays the same while its line does
 	line       int
+}
+
+// editedIn returns the mutant's expression, with its edit, from its file's source.
+func (m *mutant) editedIn(source string) string {
+	return source[m.expression[0]:m.operator.from] + " " + replacements[m.operator.text] + " " + source[m.operator.to:m.expression[1]]
 }
 
 // closing returns the index of the token that closes the bracket at i.
@@ -53,8 +74,9 @@ func closing(tokens []token, i int) int {
 }
 
 // expressions returns the first and last token of each expression that is worked out as the design
-// runs: what is assigned, what an if tests, and what a port is given.
-func expressions(tokens []token) (spans [][2]int) {
+// runs: what is assigned, what an if tests, and what a port is given. It passes over the
+// functions whose names are constant.
+func expressions(tokens []token, constant map[string]bool) (spans [][2]int) {
 	text := func(i int) string { return tokens[min(i, len(tokens)-1)].text }
 	// until finds the next of these tokens outside brackets.
 	until := func(i int, ends ...string) int {
@@ -69,6 +91,10 @@ func expressions(tokens []token) (spans [][2]int) {
 		switch text(i) {
 		case "localparam", "parameter":
 			i = until(i, ";")
+		case "function":
+			if name := until(i, "(") - 1; constant[text(name)] {
+				i = until(i, "endfunction")
+			}
 		case "#", "for":
 			i = closing(tokens, i+1) // Parameters and loop bounds are fixed when the design is built.
 		case "[":
@@ -107,24 +133,46 @@ func tokenize(source string) (tokens []token) {
 	return tokens
 }
 
+var (
+	parameterPattern = regexp.MustCompile(`(?s)\blocalparam\b[^;]*`)
+	callPattern      = regexp.MustCompile(`(\w+)\(`)
+)
+
+// constantFunctions names those that give a parameter its value. They run when the design is built, and so
+// cannot hold a switch.
+func constantFunctions(files []gen.File) map[string]bool {
+	names := map[string]bool{}
+	for _, f := range files {
+		for _, declaration := range parameterPattern.FindAll(f.Data, -1) {
+			for _, call := range callPattern.FindAllSubmatch(declaration, -1) {
+				names[string(call[1])] = true
+			}
+		}
+	}
+	return names
+}
+
 // findMutants lists an edit for every operator in those expressions, other than in a bit range or
 // the size of a cast, where an edit changes a width and not the logic.
 func findMutants(files []gen.File) (all []mutant) {
+	named, constant := map[string]int{}, constantFunctions(files)
 	for index, f := range files {
 		source := string(f.Data)
 		tokens := tokenize(source)
-		for _, span := range expressions(tokens) {
-			for i := span[0]; i <= span[1]; i++ {
+		for _, ends := range expressions(tokens, constant) {
+			for i := ends[0]; i <= ends[1]; i++ {
 				t := tokens[i]
 				_, editable := replacements[t.text]
 				switch {
 				case t.text == "[", t.text == "(" && tokens[closing(tokens, i)+1].text == "'":
 					i = closing(tokens, i)
 				case editable:
+					name := mutantName(f.Path, source, t)
 					all = append(all, mutant{
-						file: index, expression: [2]int{tokens[span[0]].from, tokens[span[1]].to}, operator: t,
-						name: mutantName(f.Path, source, t), line: 1 + strings.Count(source[:t.from], "\n"),
+						identity: identity{name, named[name]}, file: index, operator: t,
+						expression: span{tokens[ends[0]].from, tokens[ends[1]].to}, line: 1 + strings.Count(source[:t.from], "\n"),
 					})
+					named[name]++
 				}
 			}
 		}
@@ -143,31 +191,38 @@ func mutantName(file, source string, operator token) string {
 	return strings.TrimPrefix(path.Base(file), "pcsq_") + ": " + strings.Join(strings.Fields(line), " ")
 }
 
+//go:embed switch.sv
+var switchPackage []byte
+
+// switchValue is what switches mutant n on. No other constant in the RTL looks like it, so [subject.live] can find it.
+func switchValue(n int) int { return 0x5eed0000 + n }
+
 // withSwitches returns RTL that holds every given mutant, and acts as number n (from 1) if the
-// switch package says n. One build then serves them all.
+// switch package has its value. One build then serves them all.
 func withSwitches(files []gen.File, mutants []mutant) []gen.File {
 	out := []gen.File{{Path: "switch.sv", Data: switchPackage}}
 	for index, f := range files {
 		source := string(f.Data)
 		// Each expression becomes a chain of conditions: one for each of its mutants, and then itself.
-		choices := map[[2]int]string{}
+		choices := map[span]string{}
 		for n, m := range mutants {
 			if m.file == index {
-				edited := source[m.expression[0]:m.operator.from] + " " + replacements[m.operator.text] + " " +
-					source[m.operator.to:m.expression[1]]
-				choices[m.expression] += fmt.Sprintf("mutation::chosen == %d ? (%s) : ", n+1, edited)
+				choices[m.expression] += fmt.Sprintf("mutation::chosen == 'h%x ? (%s) : ", switchValue(n+1), m.editedIn(source))
 			}
 		}
-		var spans [][2]int
-		for span := range choices {
-			spans = append(spans, span)
+		for at := range choices {
+			choices[at] += "(" + source[at[0]:at[1]] + ")"
 		}
-		// From the last to the first, so that the offsets of those still to do stay right.
-		slices.SortFunc(spans, func(a, b [2]int) int { return b[0] - a[0] })
-		for _, s := range spans {
-			source = source[:s[0]] + choices[s] + "(" + source[s[0]:s[1]] + ")" + source[s[1]:]
-		}
-		out = append(out, gen.File{Path: f.Path, Data: []byte(source)})
+		out = append(out, gen.File{Path: f.Path, Data: []byte(replaceSpans(source, choices))})
 	}
 	return out
+}
+
+// replaceSpans puts texts in the place of spans that do not overlap.
+func replaceSpans(source string, texts map[span]string) string {
+	// From the last to the first, so that the offsets of those still to do stay right.
+	for _, at := range slices.SortedFunc(maps.Keys(texts), func(a, b span) int { return b[0] - a[0] }) {
+		source = source[:at[0]] + texts[at] + source[at[1]:]
+	}
+	return source
 }

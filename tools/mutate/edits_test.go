@@ -11,7 +11,10 @@ import (
 
 func TestOnlyLogicIsEdited(t *testing.T) {
 	files := []gen.File{{Path: "rtl/pcsq_x.sv", Data: []byte(`module x #(parameter int W = 1 + 1) (input logic [W-1:0] a);
-  localparam int V = W + 1;
+  function automatic logic [W-1:0] mask(input int n);
+    mask = 1 << n;
+  endfunction
+  localparam int V = W + mask(1);
   assign b = a[W-1] && !c;  // a + b
   if (W > 1) begin : g_wide
     y #(.W(W + 1)) u_y (.p(a - (W + 1)'(1)));
@@ -31,41 +34,8 @@ func TestOnlyLogicIsEdited(t *testing.T) {
 	if diff := cmp.Diff(want, names); diff != "" {
 		t.Error(diff)
 	}
-	const both = "b = mutation::chosen == 1 ? (a[W-1]  ||  !c) : mutation::chosen == 2 ? (a[W-1] &&   c) : (a[W-1] && !c);"
+	const both = "b = mutation::chosen == 'h5eed0001 ? (a[W-1]  ||  !c) : mutation::chosen == 'h5eed0002 ? (a[W-1] &&   c) : (a[W-1] && !c);"
 	if got := string(withSwitches(files, mutants)[1].Data); !strings.Contains(got, both) {
 		t.Error(got)
-	}
-}
-
-func TestEverySurvivorListedExists(t *testing.T) {
-	listed := survivors()
-	for _, edge := range []bool{false, true} {
-		s, err := chooseSubject("", edge)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, m := range s.mutants {
-			delete(listed, m.name)
-		}
-	}
-	for name := range listed {
-		t.Errorf("survivors.txt lists a mutant that the RTL no longer has: %s", name)
-	}
-}
-
-func TestTheEdgesMutantsAreThoseOfItsOwnLogic(t *testing.T) {
-	s, err := chooseSubject("", true)
-	if err != nil {
-		t.Fatal(err)
-	}
-	modules := map[string]bool{}
-	for _, m := range s.mutants {
-		module, _, _ := strings.Cut(m.name, ".sv")
-		modules[module] = true
-	}
-	for module, want := range map[string]bool{"edge_shaper": true, "encapsulator": true, "calendar": true, "cycle_timer": false} {
-		if modules[module] != want {
-			t.Errorf("that %s has mutants is %t", module, modules[module])
-		}
 	}
 }

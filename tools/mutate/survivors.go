@@ -8,14 +8,17 @@ import (
 //go:embed survivors.txt
 var survivorsText string
 
-// A survivor is a mutant that the default design's scenarios cannot catch.
+// A survivor is a mutant that the scenarios do not catch on the first designs that have it.
 type survivor struct {
 	reason string
 	design string // on which they do, if there is one
 }
 
+// equivalent reports whether the reason is an argument that no design's pins can show the mutant.
+func (s survivor) equivalent() bool { return strings.HasPrefix(s.reason, "Equivalent. ") }
+
 // survivors reads survivors.txt. It has one or more mutants' names, then an indented line that says
-// why they survive. That line may end in " Caught with: " and a design.
+// why they survive. That line may start with "Equivalent. ", or end in " Caught with: " and a design.
 func survivors() map[string]survivor {
 	all := map[string]survivor{}
 	var names []string

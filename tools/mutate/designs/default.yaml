@@ -1,0 +1,2 @@
+# The default design.
+version: 1
