@@ -94,4 +94,15 @@ func priority(b *bench.Bench) {
 	}
 	b.Run(span)
 	check(fates, d.MaxFrame)
+
+	// A lone frame makes a flood of the shortest give way for a while. Some frame then starts in each clock around
+	// the end of that time, which is up to four times the crosspoint's rows.
+	for _, i := range b.Feeders(b.Out) {
+		b.MACs[i].Feed = func() traffic.Arrival { return bench.Unpaced(b.BE(b.Out, 0, b.Between(spec.RuntBelow, spec.MinFrame))) }
+	}
+	for range 4 {
+		b.MACs[b.In].Send(b.BE(b.Out, 1, spec.MinFrame))
+		b.Run(span / 2)
+	}
+	b.Drain()
 }
