@@ -5,6 +5,7 @@ package beat
 import (
 	"fmt"
 	"math/bits"
+	"strings"
 	"unsafe"
 
 	"pcsq/spec"
@@ -105,16 +106,18 @@ func (p Pins) KeepText() string {
 }
 
 // Halved reports whether a pin has an upper half: it is tdata or tkeep of a bus of 1,024 bits.
-func Halved(p spec.Pin) bool { return p.Bits == 8*Most || p.Bits == Most }
+func Halved(p spec.Pin) bool {
+	return p.Bits == 8*Most || p.Bits == Most && strings.HasSuffix(p.Name, "tkeep") // A tdata may have 128 bits too.
+}
 
 // UpperBytes is the memory of a pin's upper half, lowest byte first, or nil if it has none. Every
 // machine that pcsq is built for is little-endian.
 func UpperBytes(all []spec.UpperHalf, p spec.Pin) []byte {
-	switch p.Bits {
-	case 8 * Most:
+	switch {
+	case !Halved(p):
+		return nil
+	case p.Bits == 8*Most:
 		return all[p.Port].Data[:]
-	case Most:
-		return unsafe.Slice((*byte)(unsafe.Pointer(&all[p.Port].Keep)), Half/8)
 	}
-	return nil
+	return unsafe.Slice((*byte)(unsafe.Pointer(&all[p.Port].Keep)), Half/8)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"testing"
 
+	"pcsq/internal/testenv"
 	"pcsq/spec"
 )
 
@@ -21,6 +22,25 @@ func TestEveryLengthComesBackAsItWasPut(t *testing.T) {
 			if took != want || count != want || !solid || p.Has(want) || !bytes.Equal(p.Append(nil, p.Len()), data[:want]) {
 				t.Fatalf("%d bytes on a bus of %d: it took %d, and tkeep is %s", length, width, took, p.KeepText())
 			}
+		}
+	}
+}
+
+func TestOnlyTheStreamsOfTheWidestBusHaveUpperHalves(t *testing.T) {
+	for width, want := range map[string]int{"64": 0, "128": 0, "256": 0, "512": 0, "1024": 4} {
+		d := testenv.Design(t, "rate=10G width="+width)
+		halved, upper := 0, d.NewInputs().Upper
+		for _, p := range d.Pins() {
+			size := 0
+			if Halved(p) {
+				halved, size = halved+1, p.Bits/16
+			}
+			if got := len(UpperBytes(upper, p)); got != size {
+				t.Errorf("at %s bits the upper half of %s has %d bytes, not %d", width, p.Name, got, size)
+			}
+		}
+		if halved != want {
+			t.Errorf("at %s bits %d pins have an upper half, not %d", width, halved, want)
 		}
 	}
 }
