@@ -24,7 +24,7 @@ type Options struct {
 	Seed      uint64      // the first
 	Seeds     int         // how many, one after another; 1 if zero
 	Clocks    int64       // of the random scenario; DefaultClocks if zero
-	Jobs      int         // runs at a time; one for every two processors if zero
+	Jobs      int         // runs at a time; one for each processor if zero
 
 	FailFast bool // start no run after one has failed
 

@@ -78,7 +78,7 @@ func (v *verifier) runAll(ctx context.Context, runs []*bench.Run) (started int, 
 	v.report.Results = make([]Result, len(runs))
 	jobs := v.Jobs
 	if jobs <= 0 {
-		jobs = max(1, runtime.NumCPU()/2) // The model and the RTL each keep a processor busy.
+		jobs = runtime.NumCPU() // A run keeps little more than one busy: the model waits for the RTL.
 	}
 	// Workers draw their runs from a counter, so those that were started are always the first ones.
 	var next atomic.Int64

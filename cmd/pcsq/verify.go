@@ -29,7 +29,7 @@ func verifyCommand() *cli.Command {
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the first seed"},
 			&cli.IntFlag{Name: "seeds", Value: 1, Usage: "how many seeds, one after another"},
 			&cli.StringFlag{Name: "clocks", Value: fmt.Sprint(cocosim.DefaultClocks), Usage: "length of the random scenario, such as 1e7"},
-			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "runs at a time", DefaultText: "one for every two processors"},
+			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "runs at a time", DefaultText: "one for each processor"},
 			&cli.StringFlag{Name: "shard", Usage: "run part `I/N` of the job; pcsq merge joins the --json reports"},
 			&cli.BoolFlag{Name: "lines", Usage: "measure the RTL's line coverage too", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "shrink", Usage: "on failure, write a short stimulus that fails alike", DisableDefaultText: true},

@@ -23,7 +23,7 @@ func main() {
 	first := flag.Uint64("seed", 1, "of the first design")
 	modelOnly := flag.Bool("model-only", false, "check the model against the rules, without the RTL")
 	failDir := flag.String("fail-dir", "build/fail", "for waveforms and stimuli; none if empty")
-	jobs := flag.Int("jobs", 0, "scenarios at a time; one for every two processors if 0")
+	jobs := flag.Int("jobs", 0, "scenarios at a time; one for each processor if 0")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		fmt.Fprintf(os.Stderr, "sweep: it takes flags only, not %q; -help lists them\n", flag.Arg(0))
