@@ -210,7 +210,9 @@ func (b *playoutBench) checkCounters() {
 }
 
 func playsOut(t *testing.T, d *spec.Design) {
-	b := newPlayoutBench(t, d, startPair(t, d, true))
+	// A simulator is slow to build. That of 512 bits serves the tests of decapsulation too, and cocosim plays
+	// held frames on the RTL at 64 bits.
+	b := newPlayoutBench(t, d, startPair(t, d, d.Width == 512 || testenv.Regress()))
 	b.underAFlood()
 	b.beyondItsCycle()
 	b.atTheBooking()

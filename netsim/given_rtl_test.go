@@ -10,10 +10,12 @@ import (
 	"pcsq/internal/testenv"
 )
 
-// generated writes the folder of a design like that of pair, with some keys changed.
+// generated writes the folder of a design like that of pair, with some keys changed. With the number 0
+// in its locator it has the RTL that pair's own cores share, and so their simulator.
 func generated(t *testing.T, keys string) map[string]string {
 	t.Helper()
-	files, err := gen.Files(testenv.Design(t, "ports=2 rate=10G cycle=10us queues=8 max_frame=1600 probe_interval=100us "+keys))
+	const design = "ports=2 rate=10G cycle=10us queues=8 max_frame=1600 probe_interval=100us locator=5f00::/48 "
+	files, err := gen.Files(testenv.Design(t, design+keys))
 	dir := t.TempDir()
 	if err == nil {
 		err = gen.Write(dir, files, false)

@@ -17,7 +17,9 @@ const (
 	resetBox               = 1 << 3
 )
 
+// Four ports are slow to compile, so `make test` only lints them.
 func TestOpenNICWithTwoCMACs(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	testOpenNIC(t, 2)
 }
