@@ -46,8 +46,9 @@ regress:  ## run the tests at full length; this takes hours
 	@[ "$$(uname)" != Linux ] || scripts/setup.sh slurm
 	PCSQ_REGRESS=1 go run ./tools/testrun -count 1 -p 1 -timeout 12h ./...
 
-mutate:  ## count the one-operator edits of the RTL that the default scenarios catch
-	@scripts/setup.sh run
+mutate:  ## count the faults in spec, and the one-operator edits of the RTL, that verify catches
+	@scripts/setup.sh test
+	go run ./tools/mutate -spec
 	go run ./tools/mutate
 
 sweep:  ## verify 50 random designs

@@ -96,14 +96,25 @@ func TestEveryCombinationOfTheManual(t *testing.T) {
 	}
 }
 
+// The model plays every size. Outside `make regress` the RTL plays the small ones, and those at either end of a beat.
 func TestEverySizeFillsItsCycle(t *testing.T) {
 	d := testenv.Design(t, "")
-	playOnRTL(t, d, func(b *bench.Bench) {
-		b.Begin()
-		sizes := []int{9000}
-		for size := spec.MinFrame; size <= 1514; size++ {
-			sizes = append(sizes, size)
+	all, onRTL := []int{9000}, []int{9000}
+	for size, beat := spec.MinFrame, d.Width/8; size <= 1514; size++ {
+		all = append(all, size)
+		if testenv.Regress() || size <= 3*beat || (size+1)%beat <= 2 {
+			onRTL = append(onRTL, size)
 		}
+	}
+	playOnRTL(t, d, fillCycles(onRTL))
+	report, err := verify(t.Context(), d, Options{ModelOnly: true}, []*bench.Run{{Design: d, Scenario: bench.Scenario{Play: fillCycles(all)}}})
+	mustPass(t, report, err)
+}
+
+// fillCycles fills one cycle to its budget with frames of each size.
+func fillCycles(sizes []int) func(*bench.Bench) {
+	return func(b *bench.Bench) {
+		b.Begin()
 		wanted, sent := map[int]int{}, map[int]int{}
 		b.Checker.OnFate = func(f contract.Fate) {
 			b.Expect(f.Dequeue.Valid && !f.Enqueue.Shift && !f.Dequeue.Late, "a frame did not leave in its cycle: %+v", f)
@@ -111,7 +122,7 @@ func TestEverySizeFillsItsCycle(t *testing.T) {
 		}
 		for _, size := range sizes {
 			b.NextCycle()
-			wanted[size] = d.Sizes.Budget / spec.WireBytes(size)
+			wanted[size] = b.Design.Sizes.Budget / spec.WireBytes(size)
 			for range wanted[size] {
 				b.MACs[0].Send(b.TS(b.Absolute(0, b.Ahead(2)), size))
 			}
@@ -120,7 +131,7 @@ func TestEverySizeFillsItsCycle(t *testing.T) {
 		for size, frames := range wanted {
 			b.Expect(sent[size] == frames, "%d frames of %d bytes left, and the budget holds %d", sent[size], size, frames)
 		}
-	})
+	}
 }
 
 func TestMinimumFramesAtLineRate(t *testing.T) {
@@ -150,7 +161,7 @@ func TestRTLBoundariesNeverDrift(t *testing.T) {
 	if testenv.Regress() {
 		clocks = 100_000_000
 	}
-	d := testenv.Design(t, "queues=3 cycle=12.345us rate=25G ports=2")
+	d := testenv.Design(t, testenv.OddCycle)
 	if testenv.Regress() {
 		d = testenv.Design(t, "cycle=12345.678901234567ns")
 	}

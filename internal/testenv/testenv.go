@@ -175,19 +175,23 @@ func Output(t testing.TB, dir, program string, args ...string) string {
 }
 
 // Covering is a set of designs that has each value of N, T, rate, width and port count that the
-// manual names, in as few designs as it can.
+// manual names, in as few designs as it can. Scenarios last for so many cycles, and a clock of several ports
+// is slow to simulate, so the long cycles go with one port.
 var Covering = []string{
 	"",
 	"queues=2 cycle=1us rate=10G",
-	"queues=3 cycle=12.345us rate=25G ports=2",
-	"queues=16 cycle=10us rate=10G ports=3 be_reserve=20% probe_interval=50us follow=2 hairpin=false port_rate=1:1G",
+	"queues=3 cycle=2us rate=25G ports=2 max_frame=1522",
+	"queues=16 cycle=5us rate=10G ports=3 be_reserve=20% probe_interval=25us follow=2 hairpin=false port_rate=1:1G",
 	"queues=64 cycle=50us read_latency=6 clock=285MHz",
-	"queues=8 cycle=1us rate=25G width=128 clock=200MHz queue_frames=10",
+	OddCycle,
 	"queues=5 cycle=2us rate=40G width=256 buffer=64KiB",
 	"queues=4 cycle=1us rate=200G",
 	"ports=4",
 	SmallEdge,
 }
+
+// OddCycle has a cycle that is no whole number of clocks.
+const OddCycle = "queues=8 cycle=12.345us rate=25G width=128 clock=210MHz queue_frames=10"
 
 // SmallEdge has an edge port with playout and one that faces the network, and so every path of the two. Its
 // few flows and short cycle make it cheap to run.
