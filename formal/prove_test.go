@@ -24,10 +24,10 @@ var faults = []struct {
 	edit
 }{
 	{"sending-queue", "not_the_sending_queue", edit{"cycle_queues", "!sending3_q[c] && ", ""}},
-	{"sending-queue", "not_behind_an_older_round", edit{"cycle_queues", " && !is_held_q", ""}},
+	{"sending-queue", "not_behind_an_older_round", edit{"cycle_queues", " && !is_held", ""}},
 	{"one-shift", "own_queue_or_the_next", edit{"admission", "CHAIN_W'(queue) :", "CHAIN_W'(queue + shift4) :"}},
 	{"one-shift", "never_a_lap_early", edit{"cycle_queues", "{ahead2_q == EPOCH_W'(QUEUES - 1),", "{1'b0,"}},
-	{"one-shift", "no_overtaking", edit{"cycle_queues", " && !is_closed_q", ""}},
+	{"one-shift", "no_overtaking", edit{"cycle_queues", " && !is_closed", ""}},
 	{"budget", "within_the_budget", edit{"cycle_queues", "(1 + pcsq_pkg::WIRE_OVERHEAD)", "(1)"}},
 	{"budget", "within_the_frame_limit", edit{"cycle_queues", "frames < frames3_q", "frames <= frames3_q"}},
 	{"pages", "no_page_is_lost", edit{"page_chains", ".push(free_q)", ".push(1'b0)"}},
@@ -163,7 +163,7 @@ func TestStaleLemmaGivesABoundedResult(t *testing.T) {
 	p, settings := find(t, "sending-queue")
 	p.search = 8
 	// This holds empty queues too, which turns more frames away and breaks no claim.
-	r := expect(t, Bounded, p, settings, edit{"cycle_queues", "(open_q & starting)", "starting"})
+	r := expect(t, Bounded, p, settings, edit{"cycle_queues", "(opened_q & starting_q)", "starting_q"})
 	if r.Depth != p.search || !strings.Contains(r.Reason, "lemma_held") {
 		t.Errorf("depth %d, because %s", r.Depth, r.Reason)
 	}
@@ -171,8 +171,8 @@ func TestStaleLemmaGivesABoundedResult(t *testing.T) {
 
 func TestRenamedSignalIsAnError(t *testing.T) {
 	p, settings := find(t, "sending-queue")
-	_, err := try(t, p, settings, edit{"cycle_queues", "held_q", "kept_q"})
-	if err == nil || !strings.Contains(err.Error(), "held_q") {
+	_, err := try(t, p, settings, edit{"cycle_queues", "held", "taken"})
+	if err == nil || !strings.Contains(err.Error(), "held") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -18,10 +18,11 @@ var modules = strings.Fields(`
 	follower trimmer node_regs timebase
 	framer field_tap header_fields classifier word_pick srv6_parser inner_parser frame_parser
 	header_hold decapsulator end_x tag_resolver receive_event ingress
-	crosspoint congestion arrival_order fabric
+	crosspoint crosspoint_rows congestion arrival_order fabric
 	edge_regs edge_control edge_keys match_table edge_lookup edge_shaper hold_writer job_maker flow_counters
 	outer_header row_joiner encapsulator edge_in
-	cycle_queues admission row_writer page_chains prefetch lanes slow_wire next_frames send_gate round_tracker
+	cycle_queues free_rows admission row_writer page_chains prefetch lanes slow_wire next_frames send_gate
+	round_tracker
 	held_admission hold_divider calendar slot_lists held_store held_lane release_timer playout egress
 	probe_reader cycle_mapper link_monitor probe_writer mapping
 	port_status port_regs counters axil_slave node top`)

@@ -16,6 +16,8 @@ module pcsq_prove_axi_lite (input wire logic clk);
   logic [31:0] rdata, bus_data;
   logic [15:2] bus_addr;
 
+  logic [15:8] next_addr;  // a core of pcsq 0.1.0 has no such port
+
   pcsq_axil_slave u_dut (.*);
 
   pcsq_formal_axil_rules #(.PATIENCE(PATIENCE)) u_rules (.*);
