@@ -110,8 +110,8 @@ func newRecipe(top string, harness, pins []byte, sources []Source, opts BuildOpt
 		// A wide signal is copied in a loop, which the compiler turns into a few vector moves.
 		"--reloop-limit", "4",
 	}
-	// The library does next to nothing in a clock, unless it writes a waveform.
-	design, library := "-O1", "-O0"
+	// The library does little in a clock, unless it writes a waveform. -Og compiles nearly as soon as -O0.
+	design, library := "-O1", "-Og"
 	switch {
 	case opts.Quick:
 		design = "-O0"
