@@ -121,9 +121,9 @@ func readRegistersAtReset(t *testing.T, d *spec.Design) error {
 		in.Reset = false
 		for _, r := range some {
 			in.Bus, out.Bus = spec.BusRequest{ARValid: true, ARAddr: r.Addr}, spec.BusResponse{ARReady: true}
-			c.Step(&in, &out)
+			_ = c.Step(&in, &out) // The next step repeats a violation.
 			in.Bus, out.Bus = spec.BusRequest{RReady: true}, spec.BusResponse{RValid: true, RData: r.Reset()}
-			violation = c.Step(&in, &out) // It repeats the first.
+			violation = c.Step(&in, &out)
 		}
 		if violation != nil {
 			return violation
