@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"time"
 )
 
 // targetPercent of the mutants, at most, may be neither caught nor shown to be equivalent.
@@ -34,6 +33,9 @@ type fate struct {
 	caughtBy string
 	proofs   int // in how many of those Yosys showed it to be equivalent
 }
+
+// proved reports whether the mutant is equivalent in every design that has had it.
+func (f *fate) proved() bool { return f.proofs > 0 && f.proofs == len(f.tried) }
 
 // wants reports whether the mutant should be tried on a subject that has it.
 func (f *fate) wants(s *subject) bool {
@@ -62,11 +64,6 @@ func (d *draw) run(ctx context.Context) error {
 			continue
 		}
 		if err := d.tryOn(ctx, s); err != nil {
-			return err
-		}
-	}
-	for _, s := range subjects {
-		if err := d.proveSurvivors(ctx, s); err != nil {
 			return err
 		}
 	}
@@ -104,27 +101,46 @@ func (d *draw) tryOn(ctx context.Context, s *subject) error {
 		return err
 	}
 	fmt.Printf("%s: %d mutants\n", s.name, len(mutants))
-	since := time.Now()
-	return s.try(ctx, mutants, func(m mutant, by string) {
-		f, seconds := d.fates[m.identity], time.Since(since).Seconds()
-		since = time.Now()
-		if by == "" {
-			f.tried = append(f.tried, s)
-			fmt.Printf("  not caught (%.1f s), line %d: %s\n", seconds, m.line, m.name)
+
+	// One that was equivalent in the last design most likely is in this, and a proof costs less than the scenarios.
+	likely := slices.DeleteFunc(slices.Clone(mutants), func(m mutant) bool { return !d.fates[m.identity].proved() })
+	proved, err := d.prove(ctx, s, likely)
+	if err != nil {
+		return err
+	}
+	for _, m := range proved {
+		d.fates[m.identity].tried = append(d.fates[m.identity].tried, s)
+	}
+	mutants = slices.DeleteFunc(mutants, func(m mutant) bool { return slices.Contains(proved, m) })
+
+	var unproved []mutant
+	err = s.try(ctx, mutants, func(m mutant, by string) {
+		f := d.fates[m.identity]
+		if by != "" {
+			f.caughtBy = by
+			fmt.Printf("  caught by %s: %s\n", by, m.name)
 			return
 		}
-		f.caughtBy = by
-		fmt.Printf("  caught by %s (%.1f s): %s\n", by, seconds, m.name)
+		if len(f.tried) == 0 {
+			unproved = append(unproved, m)
+		}
+		f.tried = append(f.tried, s)
+		fmt.Printf("  not caught, line %d: %s\n", m.line, m.name)
 	})
-}
-
-// proveSurvivors asks Yosys about the mutants that a subject did not catch, and no other either.
-func (d *draw) proveSurvivors(ctx context.Context, s *subject) error {
-	proved, err := s.equivalents(ctx, d.those(s, func(f *fate) bool { return f.caughtBy == "" && slices.Contains(f.tried, s) }))
-	for _, m := range proved {
-		d.fates[m.identity].proofs++
+	if err == nil {
+		_, err = d.prove(ctx, s, unproved)
 	}
 	return err
+}
+
+// prove notes which of the mutants Yosys shows to be equivalent in a subject, and returns them.
+func (d *draw) prove(ctx context.Context, s *subject, mutants []mutant) ([]mutant, error) {
+	proved, err := s.equivalents(ctx, mutants)
+	for _, m := range proved {
+		d.fates[m.identity].proofs++
+		fmt.Printf("  equivalent here: %s\n", m.name)
+	}
+	return proved, err
 }
 
 // those lists the subject's mutants that were drawn, and whose fates so far meet a condition.
@@ -142,7 +158,7 @@ func (d *draw) report() error {
 		switch {
 		case f.caughtBy != "":
 			caught++
-		case f.proofs > 0 && f.proofs == len(f.tried):
+		case f.proved():
 			proved++
 			fmt.Printf("equivalent, by Yosys: %s\n", id.name)
 		case f.listed.equivalent():

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -35,22 +34,30 @@ func broadestFirst(all []cocosim.Scenario) (names []string) {
 // decides nothing else.
 type schedule struct {
 	scenarios []string
-	clocks    map[string]int64
+	clocks    map[string]int64     // of those that have been played to their end
 	records   map[[2]string]record // by scenario and module, and under "" for all modules
 }
 
 type record struct{ played, caught int }
 
+func (s *subject) newSchedule() *schedule {
+	scenarios := cocosim.Scenarios()
+	if s.subsystem {
+		scenarios = cocosim.SubsystemScenarios()
+	}
+	return &schedule{broadestFirst(scenarios), map[string]int64{}, map[[2]string]record{}}
+}
+
 // promise is the chance that a scenario catches a module's next mutant, for each clock that it may cost. Its
 // record on all modules stands in for the few mutants that one module has had.
 func (s *schedule) promise(scenario, module string) float64 {
-	const startClocks = 10_000 // what starting a simulator costs
+	const startClocks, usualClocks = 10_000, 30_000 // what starting a simulator costs, and a guess at a length
 	all, own := s.records[[2]string{scenario, ""}], s.records[[2]string{scenario, module}]
 	usual := (float64(all.caught) + 0.2) / float64(all.played+1)
 	if slices.Contains(broadest, scenario) {
 		usual += 0.3 / float64(all.played+1)
 	}
-	return (float64(own.caught) + usual) / float64(own.played+1) / float64(s.clocks[scenario]+startClocks)
+	return (float64(own.caught) + usual) / float64(own.played+1) / float64(cmp.Or(s.clocks[scenario], usualClocks)+startClocks)
 }
 
 func (s *schedule) order(module string) []string {
@@ -59,6 +66,13 @@ func (s *schedule) order(module string) []string {
 }
 
 func (s *schedule) learn(module string, r *cocosim.Result) {
+	if r.Skipped != "" { // It will be for every mutant.
+		s.scenarios = slices.DeleteFunc(s.scenarios, func(name string) bool { return name == r.Scenario })
+		return
+	}
+	if r.Failure == nil {
+		s.clocks[r.Scenario] = r.Clocks
+	}
 	for _, key := range [][2]string{{r.Scenario, ""}, {r.Scenario, module}} {
 		soFar := s.records[key]
 		soFar.played++
@@ -71,53 +85,44 @@ func (s *schedule) learn(module string, r *cocosim.Result) {
 
 // try tells result of each mutant, with the scenario that caught it, or "".
 func (s *subject) try(ctx context.Context, mutants []mutant, result func(m mutant, by string)) error {
-	plan := schedule{clocks: map[string]int64{}, records: map[[2]string]record{}}
+	plan := s.newSchedule()
 	for batch := range slices.Chunk(mutants, perBuild) {
-		rtl := withSwitches(s.files, batch)
-		if err := s.tryUnchanged(ctx, rtl, &plan); err != nil {
-			return err
-		}
+		rtl, sound := withSwitches(s.files, batch), map[string]bool{}
 		for i, m := range batch {
 			results, err := s.play(ctx, rtl, i+1, plan.order(m.module()))
 			if err != nil {
 				return fmt.Errorf("%s: %w", m.name, err)
 			}
-			by := ""
 			for _, r := range results {
 				plan.learn(m.module(), &r)
-				if r.Failure != nil {
-					by = r.Scenario
-				}
 			}
-			result(m, by)
+			last := results[len(results)-1]
+			if last.Failure == nil {
+				result(m, "")
+				continue
+			}
+			if !sound[last.Scenario] {
+				if err := s.passesUnchanged(ctx, rtl, last.Scenario); err != nil {
+					return err
+				}
+				sound[last.Scenario] = true
+			}
+			result(m, last.Scenario)
 		}
 	}
 	return nil
 }
 
-// tryUnchanged plays every scenario with no mutant switched on. If one failed, every mutant would seem to be
-// caught. The run also tells which scenarios the design can play, and how long each is.
-func (s *subject) tryUnchanged(ctx context.Context, rtl []gen.File, plan *schedule) error {
-	results, err := s.play(ctx, rtl, 0, nil)
-	if err != nil {
-		return err
+// passesUnchanged plays a scenario with no mutant switched on. If it failed then, its catches would mean nothing.
+func (s *subject) passesUnchanged(ctx context.Context, rtl []gen.File, scenario string) error {
+	results, err := s.play(ctx, rtl, 0, []string{scenario})
+	if err == nil && results[0].Failure != nil {
+		err = fmt.Errorf("%s fails in %s with no mutant switched on: %s", s.name, scenario, results[0].Failure)
 	}
-	plan.scenarios = nil
-	for _, r := range results {
-		if r.Failure != nil {
-			return fmt.Errorf("%s fails in %s with no mutant switched on: %s", s.name, r.Scenario, r.Failure)
-		}
-		if r.Skipped == "" {
-			plan.scenarios, plan.clocks[r.Scenario] = append(plan.scenarios, r.Scenario), r.Clocks
-		}
-	}
-	if plan.scenarios == nil {
-		return errors.New(s.name + " can play no scenario, so nothing would be checked")
-	}
-	return nil
+	return err
 }
 
-// play runs scenarios on mutant n until one fails. With none given it runs all that `pcsq verify` would.
+// play runs scenarios on mutant n until one fails.
 func (s *subject) play(ctx context.Context, rtl []gen.File, n int, scenarios []string) ([]cocosim.Result, error) {
 	// The simulator inherits this, and switch.sv reads it.
 	if err := os.Setenv(mutantVariable, strconv.Itoa(switchValue(n))); err != nil {
