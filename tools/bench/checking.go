@@ -32,15 +32,15 @@ func checkingTrials(scale float64) []trial {
 			method: fmt.Sprintf("`pcsq verify --scenario random` for %d clocks against %d, with the simulator built before.",
 				10*clocks, clocks),
 			measure: func(ctx context.Context, p *program) ([]figure, error) {
-				return randomGrowth(ctx, p, "10 × the clocks", 10*clocks, 15, clocks)
+				return randomGrowth(ctx, p, "10 × the clocks", randomJob{clocks, 15, "10us"}, randomJob{10 * clocks, 15, "10us"})
 			},
 		},
 		{
 			topic: "queues",
 			method: fmt.Sprintf("`pcsq verify --scenario random` for %d clocks, with 150 queues against 15. "+
-				"Time is for one clock, since more queues take longer to empty at the end.", clocks),
+				"The cycle is 1 µs, so that few of the clocks go into emptying the queues at the end.", clocks),
 			measure: func(ctx context.Context, p *program) ([]figure, error) {
-				return randomGrowth(ctx, p, "10 × the queues", clocks, 150, clocks)
+				return randomGrowth(ctx, p, "10 × the queues", randomJob{clocks, 15, "1us"}, randomJob{clocks, 150, "1us"})
 			},
 		},
 	}
@@ -101,34 +101,41 @@ func coldVerify(ctx context.Context, p *program) ([]figure, error) {
 	}
 	missed, reachable := report.MissedBins()
 	return []figure{
-		{"with its build: wall time, s", c.wall}, {"with its build: CPU time, s", c.cpu},
+		{"with its build: wall time, s", c.wall}, {"with its build: CPU time, s", c.cpu}, {"with its build: memory, MB", c.peakMB},
 		{"million clocks played", float64(report.Clocks) / 1e6}, {"coverage bins hit", float64(reachable - len(missed))},
 	}, nil
 }
 
-// randomGrowth sets a run of `random` against one of the default design for baseClocks.
-func randomGrowth(ctx context.Context, p *program, what string, clocks int64, queues int, baseClocks int64) ([]figure, error) {
-	base, err := random(ctx, p, baseClocks, 15)
-	if err != nil {
-		return nil, err
-	}
-	large, err := random(ctx, p, clocks, queues)
-	if err != nil {
-		return nil, err
-	}
-	return growth(what, base, large), nil
+// A randomJob is a run of the scenario `random`.
+type randomJob struct {
+	clocks int64
+	queues int
+	cycle  string
 }
 
-// random plays the scenario of that name. A run lasts longer than it was asked to, until the core is empty, so its CPU
-// time is scaled to the clocks that were asked for.
-func random(ctx context.Context, p *program, clocks int64, queues int) (c cost, err error) {
+func randomGrowth(ctx context.Context, p *program, what string, small, large randomJob) ([]figure, error) {
+	before, err := small.play(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	after, err := large.play(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return growth(what, before, after), nil
+}
+
+// play gives the cost of the job without its build. A run goes on until the core is empty, so its CPU time is
+// scaled back to the clocks that were asked for.
+func (j randomJob) play(ctx context.Context, p *program) (c cost, err error) {
 	var report struct{ Clocks int64 }
-	for _, length := range []int64{1, clocks} { // The first builds the simulator, if the cache lacks it.
-		c, err = p.runJSON(ctx, &report, "verify", "--scenario", "random", "--clocks", fmt.Sprint(length), "--queues", fmt.Sprint(queues))
+	for _, clocks := range []int64{1, j.clocks} { // The first builds the simulator, if the cache lacks it.
+		c, err = p.runJSON(ctx, &report, "verify", "--scenario", "random", "--clocks", fmt.Sprint(clocks),
+			"--queues", fmt.Sprint(j.queues), "--cycle", j.cycle)
 		if err != nil {
 			return c, err
 		}
 	}
-	c.cpu *= float64(clocks) / float64(report.Clocks)
+	c.cpu *= float64(j.clocks) / float64(report.Clocks)
 	return c, nil
 }

@@ -49,10 +49,10 @@ func frameRate(ctx context.Context, p *program, rate string) ([]figure, error) {
 	frames := int((settlingCycles + countedCycles + 2) * cycle.Seconds() * bitsPerSecond / 8 / float64(spec.WireBytes(spec.MinFrame)))
 
 	// All frames have one time stamp, so replay's MAC sends them as fast as its wire allows.
-	in, out := filepath.Join(p.work, "in.pcap"), filepath.Join(p.work, "out.pcap")
+	const in, out = "in.pcap", "out.pcap"
 	sid := spec.SID{Locator: d.Locator, Mode: spec.Relative, Tag: 1}
 	packet := traffic.Packet{DSCP: 56, Path: []netip.Addr{sid.Addr()}, Length: spec.MinFrame}
-	err = safefile.Stream(in, func(w io.Writer) error {
+	err = safefile.Stream(filepath.Join(p.work, in), func(w io.Writer) error {
 		capture, err := traffic.NewCaptureWriter(w)
 		for i := 0; i < frames && err == nil; i++ {
 			err = capture.Write(time.Unix(1e9, 0), packet.Frame())
@@ -65,7 +65,7 @@ func frameRate(ctx context.Context, p *program, rate string) ([]figure, error) {
 	if _, err := p.run(ctx, "replay", "--rate", rate, "--in", in, "--out", out); err != nil {
 		return nil, err
 	}
-	sent, err := countBetween(out, settlingCycles*cycle, (settlingCycles+countedCycles)*cycle)
+	sent, err := countBetween(filepath.Join(p.work, out), settlingCycles*cycle, (settlingCycles+countedCycles)*cycle)
 	if err != nil {
 		return nil, err
 	}

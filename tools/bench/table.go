@@ -22,6 +22,7 @@ type table struct {
 	rows     []*row
 	methods  []string
 	gaps     []string // why some cells are empty
+	load     float64  // the machine's highest load average between trials
 }
 
 // A row holds each program's value in each round.
@@ -62,6 +63,7 @@ func (t *table) add(ctx context.Context, trial trial, rounds int) error {
 			}
 		}
 	}
+	t.load = max(t.load, loadAverage())
 	if method := fmt.Sprintf("- **%s**: %s", trial.topic, trial.method); !slices.Contains(t.methods, method) {
 		t.methods = append(t.methods, method)
 	}
@@ -87,9 +89,19 @@ func (t *table) String() string {
 		now, then := median(r.values[0]), median(r.values[1])
 		lines = append(lines, []string{r.topic, r.name, number(now), number(then), number(now / then)}[:len(head)])
 	}
-	notes := slices.Concat(t.methods, t.gaps)
-	return markdown(lines) + "\n" + machine() + " CPU time is that of a command and all that it starts, and memory is the peak of the largest of them.\n\n" +
-		strings.Join(notes, "\n") + "\n"
+	about := machine() + "\nCPU time is that of a command and all that it starts, and memory is the peak of the largest of them.\n"
+	// The trials themselves keep every processor busy at times.
+	if t.load > float64(runtime.NumCPU()+1) {
+		about += fmt.Sprintf("Other work raised the load average to %.0f, so wall times and the rows of lock-step mean little.\n", t.load)
+	}
+	return markdown(lines) + "\n" + about + "\n" + strings.Join(slices.Concat(t.methods, t.gaps), "\n") + "\n"
+}
+
+// loadAverage is that of the last minute, or 0 where it cannot be read.
+func loadAverage() (load float64) {
+	text, _ := os.ReadFile("/proc/loadavg") // Only Linux has it.
+	_, _ = fmt.Sscan(string(text), &load)
+	return load
 }
 
 // median is NaN for no values.

@@ -15,8 +15,8 @@ type subject struct {
 	name string
 	keys string // of its design file
 
-	// Its shares of the clocks in lock step and of those on the model alone, in thousandths. A clock of a
-	// wide bus or of many ports costs several times as much, so such designs get fewer.
+	// Its shares of the clocks in lock step and of those on the model alone, in thousandths. A clock of
+	// several ports costs several times as much, and on the model a wide bus costs more, so such designs get fewer.
 	lockStep, model int64
 
 	// unbroken plays its clocks in lock step as one run, to reach what only comes late after a reset.
@@ -25,19 +25,20 @@ type subject struct {
 
 // subjects are designs with and without each feature, at each width of the bus.
 var subjects = []subject{
-	{name: "default", lockStep: 100, model: 60},
-	{name: "200G", keys: "rate: 200G", lockStep: 30, model: 30},
-	{name: "10G", keys: "rate: 10G, cycle: 2us, queues: 4", lockStep: 600, model: 600},
-	// Its bus is nearly always busy, and its time passes 2³² ns after 86 million clocks.
-	{name: "slow-clock", keys: "rate: 1G, width: 64, clock: 20MHz, cycle: 25us, queues: 8", lockStep: 100, model: 100, unbroken: true},
-	{name: "follow", keys: "rate: 25G, width: 128, clock: 200MHz, cycle: 4us, follow: 0, probe_interval: 40us", lockStep: 100, model: 100},
-	{name: "four-ports", keys: "ports: 4", lockStep: 20, model: 20},
+	{name: "default", lockStep: 250, model: 20},
+	// Its counters of bytes pass 2³² after about 120 million clocks.
+	{name: "200G", keys: "rate: 200G", lockStep: 150, model: 10, unbroken: true},
+	{name: "10G", keys: "rate: 10G, cycle: 2us, queues: 4", lockStep: 420, model: 480},
+	// Its time passes 2³² ns after 86 million clocks.
+	{name: "slow-clock", keys: "rate: 1G, width: 64, clock: 20MHz, cycle: 25us, queues: 8", lockStep: 100, model: 450, unbroken: true},
+	{name: "follow", keys: "rate: 25G, width: 128, clock: 200MHz, cycle: 4us, follow: 0, probe_interval: 40us", lockStep: 50, model: 10},
+	{name: "four-ports", keys: "ports: 4", lockStep: 10, model: 10},
 	{
-		name: "mixed-rates", lockStep: 30, model: 40,
+		name: "mixed-rates", lockStep: 10, model: 10,
 		keys: "ports: 3, rate: 40G, width: 256, cycle: 4us, queues: 5, hairpin: false, port_config: [{port: 2, rate: 10G}]",
 	},
 	{
-		name: "edge", lockStep: 50, model: 80,
+		name: "edge", lockStep: 10, model: 10,
 		keys: "ports: 2, rate: 10G, cycle: 2us, queues: 8, edge_flows: 64, port_config: [{port: 0, edge: true, playout: true}]",
 	},
 }
