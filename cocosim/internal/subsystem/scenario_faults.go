@@ -186,6 +186,11 @@ func coreReset(b *Bench) {
 		b.intoLongestFrame()
 		b.resetCore(edges)
 	}
+	// On a wide bus the longest frame may have left the core by the time that the reset gets there.
+	for try := 0; try < 16 && b.checker.Bins[check.CoreResetInFrame] == 0; try++ {
+		b.intoLongestFrame()
+		b.resetCore(1)
+	}
 	b.account()
 
 	// With its clock stopped the core keeps its state, and so the counts must be exact.
