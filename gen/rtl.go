@@ -16,8 +16,8 @@ var modules = strings.Fields(`
 	pkg delay pipe ram fifo reset_copy
 	fraction cascade cycle_timer timeline scaler cycle_length budget tag_window wire_clock port_rate probe_timer
 	follower trimmer node_regs timebase
-	framer field_tap vlan_counter header_fields classifier word_pick srv6_parser inner_parser frame_parser
-	header_hold slide funnel decapsulator end_x tag_resolver receive_event ingress
+	framer field_tap vlan_counter header_fields classifier slide word_pick tlv_reader srv6_parser inner_parser
+	frame_parser header_hold funnel decapsulator end_x tag_resolver receive_event ingress
 	crosspoint crosspoint_rows congestion arrival_order fabric
 	edge_regs edge_control edge_keys match_table edge_lookup edge_shaper hold_writer job_maker flow_counters
 	outer_header row_joiner encapsulator edge_in
@@ -49,6 +49,7 @@ var optionalModules = map[string]func(*spec.Design) bool{
 	"row_joiner":    (*spec.Design).HasEdge,
 	"encapsulator":  (*spec.Design).HasEdge,
 	"edge_in":       (*spec.Design).HasEdge,
+	"tlv_reader":    (*spec.Design).HasPlayout,
 	"hold_writer":   (*spec.Design).HasPlayout,
 
 	"held_admission": (*spec.Design).HasPlayout,
