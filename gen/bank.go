@@ -11,7 +11,8 @@ type bank struct {
 	TopBit    int // of the addresses that it decodes
 	Signals   []signal
 	Registers []bankRegister
-	Writable  []bankRegister
+	// The writable registers: those that may refuse a value, and those that take any.
+	Checking, Unchecking []bankRegister
 	// ResetCopies is how many copies of the reset the writable registers share.
 	ResetCopies int
 	// FreeFlags are the bits of the signals flags and irq_enable that no field drives.
@@ -36,6 +37,11 @@ type bankRegister struct {
 	LockedBy                   string      // the status signal that refuses writes
 	ResetCopy                  int         // the copy of the reset that it takes
 	PortResets                 []portReset // where the ports' reset values differ
+}
+
+// checks reports whether the register may refuse a write.
+func (r bankRegister) checks() bool {
+	return r.LockedBy != "" || slices.ContainsFunc(r.Fields, func(f bankField) bool { return f.Span != 0 })
 }
 
 type bankField struct {
@@ -82,9 +88,13 @@ func newBank(d *spec.Design, topBit int, table []spec.Register) bank {
 			br.Fields = append(br.Fields, bankField{f, !br.Constant && b.signal(f.Signal).Bits > f.Bits})
 		}
 		if br.Writable {
-			br.ResetCopy = len(b.Writable) / registersPerReset
+			br.ResetCopy = (len(b.Checking) + len(b.Unchecking)) / registersPerReset
 			b.ResetCopies = br.ResetCopy + 1
-			b.Writable = append(b.Writable, br)
+			if br.checks() {
+				b.Checking = append(b.Checking, br)
+			} else {
+				b.Unchecking = append(b.Unchecking, br)
+			}
 		}
 		b.Registers = append(b.Registers, br)
 	}
