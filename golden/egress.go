@@ -23,7 +23,7 @@ func (e *egress) reset(c *Core, d *spec.Design, hasPlayout bool) {
 }
 
 func (e *egress) idle() bool {
-	return e.admission.idle() && e.prefetch.idle() && e.gate.idle() && !e.rounds.event.Valid && e.rounds.stalled == 0
+	return e.gate.idle() && e.prefetch.idle() && e.admission.idle() && !e.rounds.event.Valid && e.rounds.stalled == 0
 }
 
 func (e *egress) step(c *Core, p *port) {

@@ -17,6 +17,7 @@ func (f *frame) class() int {
 
 // A fabric is the part of the fabric that feeds one egress.
 type fabric struct {
+	resting     bool        // it and its egress are left out of plain clocks, until an ingress writes
 	readyAt     int64       // when the egress has set its pointers
 	headBeats   int         // of a frame, in which the egress may change bytes
 	reading     *crosspoint // holds the beat at F1
@@ -51,6 +52,7 @@ func (b *fabric) crosspointOf(f *frame) *crosspoint { return &b.crosspoints[f.cl
 // write takes a beat from an ingress, and reports whether that completed a frame which is kept.
 func (b *fabric) write(in *heldBeat, good bool, now int64) bool {
 	f := in.frame
+	b.resting = false
 	x, refuse := b.crosspointOf(f), false
 	if !f.ts {
 		refuse = !x.inFrame && b.congestion.refuses(f, x, now)
@@ -81,7 +83,10 @@ func (b *fabric) watchEdges() {
 	}
 }
 
-func (b *fabric) announce(f *frame, now int64) { b.orders[f.class()].announce(f, now) }
+func (b *fabric) announce(f *frame, now int64) {
+	b.resting = false
+	b.orders[f.class()].announce(f, now)
+}
 
 func (b *fabric) step(c *Core, p *port) {
 	if b.reading != nil {

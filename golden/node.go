@@ -179,13 +179,26 @@ func (c *Core) stepPorts(in *spec.Inputs, out *spec.Outputs) {
 		p.ingress.step(c, p, in)
 	}
 	for p := c.firstPort; p != nil; p = p.next {
+		if p.fabric.resting && c.plain && !p.mapping.awake {
+			continue
+		}
 		p.egress.step(c, p)
 		p.fabric.step(c, p)
 		// An edge port neither takes probes nor sends them.
 		if (p.mapping.awake || !c.plain) && p.edge == nil {
 			p.mapping.step(c, p)
 		}
+		p.fabric.resting = c.now%restClocks == 0 && p.mayRest()
 	}
+}
+
+// restClocks is how often a busy port looks whether it may rest. Looking takes a good part of a step.
+const restClocks = 16
+
+// mayRest reports whether the port's fabric and egress need no step until a frame, a probe, a
+// boundary or a register write comes. Playout and an edge port's flag change in other clocks too.
+func (p *port) mayRest() bool {
+	return p.egress.idle() && p.fabric.idle() && p.egress.playout == nil && p.fabric.edges == 0
 }
 
 func (c *Core) stepInReset(in *spec.Inputs, out *spec.Outputs) {

@@ -118,7 +118,9 @@ func (b *Bench) Run(clocks int64) {
 // Until plays clocks until done reports true, which it must within the limit.
 func (b *Bench) Until(limit int64, what string, done func() bool) {
 	for end := b.Clock + limit; !done(); b.Step() {
-		b.Expect(b.Clock < end, "waited %d clocks in vain until %s", limit, what)
+		if b.Clock >= end { // Expect's arguments would be allocated in every clock.
+			b.Expect(false, "waited %d clocks in vain until %s", limit, what)
+		}
 	}
 }
 

@@ -119,9 +119,10 @@ func (n *Node) Drain() {
 		return false
 	}
 	b.Until(1<<40, "the senders finish", func() bool { return !sending() })
+	cycleClocks := n.CycleClocks()
 	// A cycle may have room for one frame only, and so each frame that leaves buys more time.
 	for left := n.Checker.Pending(); left > 0; left = n.Checker.Pending() {
-		limit := int64(d.Queues+d.Playout.HoldCycles+3)*n.CycleClocks() + n.Checker.NextBoundary() - b.Clock +
+		limit := int64(d.Queues+d.Playout.HoldCycles+3)*cycleClocks + n.Checker.NextBoundary() - b.Clock +
 			int64(d.Ports*d.Sizes.TSCrosspointRows)
 		b.Until(limit, "a frame that the core holds leaves", func() bool { return n.Checker.Pending() < left })
 	}

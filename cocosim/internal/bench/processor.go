@@ -21,7 +21,9 @@ func (n *Node) access(a axilite.Access) (data uint32, ok bool) {
 		patience = edgePatience
 	}
 	for end := b.Clock + patience; n.Bus.Busy(); {
-		b.Expect(b.Clock < end, "waited %d clocks in vain until the access to register %#x was answered", patience, a.Addr)
+		if b.Clock >= end {
+			b.Expect(false, "waited %d clocks in vain until the access to register %#x was answered", patience, a.Addr)
+		}
 		b.Step()
 	}
 	return data, ok
