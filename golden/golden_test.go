@@ -10,6 +10,7 @@ import (
 
 	"pcsq/gen"
 	"pcsq/golden"
+	"pcsq/internal/beat"
 	"pcsq/internal/testenv"
 	"pcsq/spec"
 	"pcsq/traffic"
@@ -137,7 +138,7 @@ func TestTheSummarysLatencyIsTheModels(t *testing.T) {
 		clock := int64(-1)
 		for !out.Port[0].Valid && clock < 2*start+1000 {
 			clock++
-			mac.Drive(clock, &in.Port[0])
+			mac.DriveWide(clock, &in.Port[0], beat.UpperOf(in.Upper, 0))
 			core.Step(&in, &out)
 		}
 		if got, want := clock-start-int64(d.Beats(spec.MinFrame)-1), gen.Summarise(d).BestEffortClocks; got != int64(want) {
