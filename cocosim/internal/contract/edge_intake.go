@@ -125,8 +125,8 @@ func (c *Checker) shape(f *frame, o outcome, s *sample, reach int64) outcome {
 	return o
 }
 
-// LongIdle is a number of cycles beyond what any count in an edge's tables can tell apart.
-const LongIdle = 1024
+// LongIdle is the number of cycles after which a flow's last cycle, by its low 12 bits, seems to be yet to come.
+const LongIdle = 2048
 
 // keepOutcomes takes the outcomes that explain a frame's receive event as all that may have happened.
 func (c *Checker) keepOutcomes(p *port, f *frame, ev *spec.ReceiveEvent, perhapsUnmatched bool) {

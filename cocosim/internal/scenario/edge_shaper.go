@@ -148,9 +148,9 @@ func edgeIdle(b *bench.Bench) {
 	wait := min(d.Queues-2, 3)
 	const frames = 2
 	// With eight flows there is one for each pause, and a larger table gets pauses between those too.
-	pauses := []int{255, 256, 511, 512, 1023, 1024, 1025, contract.LongIdle + wait + 2}
+	pauses := []int{255, 256, 511, 512, 1023, 1024, 1025, 1024 + wait + 2}
 	for len(pauses) < min(d.Edge.Flows, 32) {
-		pauses = append(pauses, b.Between(2*d.Queues, contract.LongIdle))
+		pauses = append(pauses, b.Between(2*d.Queues, 1024))
 	}
 	numbers, back := b.Rand.Perm(d.Edge.Flows), map[int][]int{}
 	flows := make([]spec.EdgeFlow, len(pauses))
@@ -163,15 +163,29 @@ func edgeIdle(b *bench.Bench) {
 	}
 	// A margin of nothing gives every frame of a cycle the same reach.
 	b.SetMargin(r.in, 0)
+	burst := func(i int) {
+		for range frames * (wait + 1) {
+			b.MACs[r.in].Send(bench.Unpaced(small(b, &flows[i])))
+		}
+	}
+	firstDone := b.Checker.Tally.Rotations + int64(pauses[0]+2*wait+2) // the last cycle that the first flow fills
 	for cycle := 0; len(back) > 0; cycle++ {
 		b.NextCycle()
 		for _, i := range back[cycle] {
-			for range frames * (wait + 1) {
-				b.MACs[r.in].Send(bench.Unpaced(small(b, &flows[i])))
-			}
+			burst(i)
 		}
 		delete(back, cycle)
 	}
+	b.Drain()
+
+	// The first flow comes back once more, after the longest pause. The cycles are as short as can be meanwhile.
+	cycleNS := b.CycleNS
+	b.SetCycle(d.Timing.MinCycleNS)
+	b.Cycles(int(firstDone + contract.LongIdle + 8 - b.Checker.Tally.Rotations))
+	b.SetCycle(cycleNS)
+	b.SetMargin(r.in, 0)
+	b.NextCycle()
+	burst(0)
 	b.Drain()
 	for i, pause := range pauses {
 		policed := b.FlowCounter(r.in, numbers[i], spec.EdgePoliced)

@@ -36,7 +36,7 @@ func All() []bench.Scenario {
 		{Name: "edge-lookup", Play: edgeLookup, OfEdges: true, Doc: "frames that match a flow, that miss it by a bit, and that are malformed"},
 		{Name: "edge-headers", Play: edgeHeaders, OfEdges: true, Doc: "each outer header before each kind and length of payload"},
 		{Name: "edge-shaper", Play: edgeShaper, OfEdges: true, Doc: "frames in each clock around the margin, bursts, and every period"},
-		{Name: "edge-idle", Play: edgeIdle, OfEdges: true, Doc: "flows come back after pauses of up to 1,024 cycles and more"},
+		{Name: "edge-idle", Play: edgeIdle, OfEdges: true, Doc: "flows come back after pauses of up to 2,048 cycles and more"},
 		{Name: "edge-line-rate", Play: edgeLineRate, OfEdges: true, Doc: "a full table at line rate, and any mix of flows and sizes back to back"},
 		{Name: "edge-hog", Play: edgeHog, OfEdges: true, Doc: "a sender at 100 times its contract and a flood of minimum frames harm no other flow"},
 		{Name: "edge-changes", Play: edgeChanges, OfEdges: true, Doc: "entries are added, changed, moved, removed and reset under traffic"},
