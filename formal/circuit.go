@@ -20,6 +20,9 @@ type circuit struct {
 	outputs map[string]int // literals by name
 }
 
+// The two constant literals.
+const low, high = 0, 1
+
 // parseCircuit reads a binary AIGER file with symbols.
 func parseCircuit(data []byte) (*circuit, error) {
 	r := bufio.NewReader(bytes.NewReader(data))
@@ -84,15 +87,26 @@ func (c *circuit) question(targets, excluded []property) []byte {
 	return b
 }
 
-// unroll lays out k+1 clocks from any state, as a circuit without latches. Its one property is high
-// if a target is high in the last clock, though no hypothesis was before it, and nothing excluded
-// ever was. If that property can never be high, the induction step holds.
-func (c *circuit) unroll(k int, hypotheses, excluded, targets []property) (*circuit, property) {
-	// The starting state is free, so each latch becomes an input.
-	u := &circuit{inputs: len(c.latches) + (k+1)*c.inputs}
+// unroll lays out k+1 clocks from any state, as a circuit without latches. That has a property
+// for each target, which is high if the target is in the last clock, though no hypothesis was before
+// it, and nothing excluded ever was. If none of them can be high, the induction step holds.
+func (c *circuit) unroll(k int, hypotheses, excluded, targets []property) (*circuit, []property) {
+	// The starting state is free, so each latch becomes an input. One more is spare.
+	u := &circuit{inputs: len(c.latches) + (k+1)*c.inputs + 1}
+	made := map[[2]int]int{}
+	// Yosys leaves many gates that have a constant input, or a twin.
 	and := func(a, b int) int {
-		u.gates = append(u.gates, [2]int{max(a, b), min(a, b)})
-		return u.gateLiteral(len(u.gates) - 1)
+		gate := [2]int{max(a, b), min(a, b)}
+		switch {
+		case gate[1] == low || a == b^1:
+			return low
+		case gate[1] == high || a == b:
+			return gate[0]
+		case made[gate] == 0:
+			made[gate] = u.gateLiteral(len(u.gates))
+			u.gates = append(u.gates, gate)
+		}
+		return made[gate]
 	}
 	var lastInput int
 	// fresh hands out inputs that nothing uses yet.
@@ -113,7 +127,6 @@ func (c *circuit) unroll(k int, hypotheses, excluded, targets []property) (*circ
 		return literal
 	}
 
-	const high = 1 // the inverse of variable 0
 	latches := fresh(len(c.latches))
 	allowed := high // the run so far has kept to the hypotheses and the assumptions
 	for clock := 0; ; clock++ {
@@ -123,14 +136,22 @@ func (c *circuit) unroll(k int, hypotheses, excluded, targets []property) (*circ
 		}
 		allowed = andLow(allowed, excluded)
 		if clock == k {
-			anyTarget := andLow(high, targets) ^ 1
-			return u, property{literal: and(allowed, anyTarget)}
+			var rises []property
+			for _, p := range targets {
+				rises = append(rises, property{p.name, and(allowed, copyOf(p.literal))})
+			}
+			return u, rises
 		}
 		allowed = andLow(allowed, hypotheses)
 		for i, next := range c.latches {
 			latches[i] = copyOf(next)
 		}
 	}
+}
+
+// withLatch turns an unrolled circuit's spare input into a latch, since ABC's search wants one.
+func (c *circuit) withLatch() *circuit {
+	return &circuit{inputs: c.inputs - 1, latches: []int{low}, gates: c.gates}
 }
 
 // A state is the value of each variable in one clock.

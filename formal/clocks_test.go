@@ -31,11 +31,11 @@ func fifoOfSize(t *testing.T, depth, slack int, limit string) solver {
 			t.Fatalf("no source has %s", pattern)
 		}
 	}
-	m, err := elaborate(t.Context(), t.TempDir(), asyncFIFOProof, "pcsq", texts)
+	s, err := newSolver(t.Context(), t.TempDir(), asyncFIFOProof, "pcsq", texts, 5*time.Minute)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return solver{m, 5 * time.Minute}
+	return s
 }
 
 // The bus's FIFOs, the receive FIFO, and a transmit FIFO with a long head start.

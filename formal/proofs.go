@@ -1,4 +1,5 @@
-// Package formal proves properties of a design's generated modules, with Yosys and its ABC.
+// Package formal proves properties of a design's generated modules, with Yosys and either its ABC or
+// yosys-smtbmc.
 //
 // Each proof is a SystemVerilog module in rtl_templates/formal. Its assertions are claims, unless
 // their names start with "lemma_": those only make the claims inductive.
@@ -20,29 +21,34 @@ type Proof struct {
 
 	quick     bool
 	induction int            // clocks that the induction looks back; 0 leaves the invariant to PDR
+	easySteps bool           // each lemma's step is quick, so the solver may take them all at once
+	lookahead bool           // its sums are easier for ABC as techmap's carry-lookahead adders
 	search    int            // clocks after which a search for a cover or a failure gives up
 	shrink    map[string]int // constants of the package that the proof replaces
+	reduced   bool           // its own module has sizes below the design's
+	current   bool           // it does not fit the RTL of pcsq 0.1.0
+	queues    int            // the fewest with which it has something to prove
 	subsystem bool           // it is about the subsystem's modules, which have more than one clock
 	port      string         // the field of port_config that gives a design its modules, if not every design has them
 }
 
 const cycleIsSound = "the timeline's cycle is below N, and stays for the clock after its tick"
 
-var proofs = []Proof{{
+var proofs = slices.Concat([]Proof{{
 	Name:    "sending-queue",
 	Shows:   "nothing is enqueued into the sending queue, or behind an older round",
 	Assumes: []string{cycleIsSound},
-	quick:   true, induction: 4, search: 20,
+	quick:   true, induction: 4, easySteps: true, search: 20,
 }, {
 	Name:    "one-shift",
 	Shows:   "a frame is shifted once at most, never wraps, and is not overtaken",
 	Assumes: []string{cycleIsSound},
-	quick:   true, induction: 5, search: 20,
+	quick:   true, induction: 5, easySteps: true, search: 20,
 }, {
 	Name:    "budget",
 	Shows:   "no queue passes its budget of wire time, or its frame limit",
 	Assumes: []string{cycleIsSound},
-	quick:   true, induction: 4, search: 20,
+	quick:   true, induction: 4, easySteps: true, search: 20,
 }, {
 	Name:  "pages",
 	Shows: "no buffer page is lost or given out twice, and rows are read in order",
@@ -50,7 +56,7 @@ var proofs = []Proof{{
 		"admission keeps to its rows, which leave two pages a queue and the spare pages",
 		"nothing is appended before ready, and a row is taken two clocks after its append or later",
 	},
-	induction: 2, search: 60,
+	induction: 2, lookahead: true, search: 60,
 	shrink: map[string]int{"CHAINS": 2, "PAGES": 10, "PAGE_ROWS": 4},
 }, {
 	Name:  "timer",
@@ -81,7 +87,7 @@ var proofs = []Proof{{
 		"the registers answer each access once, within BUS_CLOCKS",
 	},
 	quick: true, search: 40,
-}, bookingProof, neverEarlyProof, calendarProof, asyncFIFOProof, clockLinkProof}
+}}, []Proof{bookingProof, neverEarlyProof, calendarProof, asyncFIFOProof, clockLinkProof})
 
 // Names lists the proofs, or only those that take seconds.
 func Names(quickOnly bool) []string {
@@ -108,6 +114,9 @@ func (p Proof) Check(d *spec.Design) error {
 	if p.port == "edge" && !d.HasEdge() || p.port == "playout" && !d.HasPlayout() {
 		return fmt.Errorf("the proof %s is about a kind of port that this design lacks; set %s: true for one in port_config",
 			p.Name, p.port)
+	}
+	if d.Queues < p.queues {
+		return fmt.Errorf("the proof %s is about mapped tags, which need %d queues or more", p.Name, p.queues)
 	}
 	return nil
 }

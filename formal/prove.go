@@ -1,6 +1,7 @@
 package formal
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"pcsq/gen"
@@ -20,12 +20,55 @@ import (
 type Options struct {
 	Traces  string        // the folder for the waveform of a failure
 	Timeout time.Duration // for each question to the solver
+	Engine  string        // "abc", which "" stands for too, or "smtbmc"
+}
+
+// An engine answers the three questions that a proof asks of its model.
+type engine interface {
+	// prove tries to show that the claims and lemmas hold for ever. If it cannot, it says why.
+	//
+	// Induction over k clocks has two halves. The base: no run from reset breaks them in its first k
+	// clocks. The step: after any k clocks in which they hold, they hold again.
+	prove(ctx context.Context, p Proof) (obstacle string, err error)
+
+	// refute looks for the shortest run that breaks a claim. If it finds none, it says how many
+	// clocks it has ruled out. Lemmas play no part: other RTL may need other ones.
+	refute(ctx context.Context, clocks int) (f *failure, ruledOut int, err error)
+
+	// reach looks for a run to each cover, under the assumptions that the claims had. That shows
+	// that the assumptions leave something to prove. It has not finished if its time ran out.
+	reach(ctx context.Context, clocks int) (covers []Cover, finished bool, err error)
+}
+
+// A failure is a run that breaks claims in its last clock.
+type failure struct {
+	clocks   int
+	broken   []string
+	waveform []byte // a VCD file
+}
+
+// The ends of the obstacles in the base and in the step.
+const doesNotHold, doesNotFollow = " does not hold", " does not follow by induction"
+
+func tooSlow(limit time.Duration) string {
+	return fmt.Sprintf("the solver gave no answer in %s; raise --timeout", limit)
+}
+
+// enginePrograms are the outside tools of each engine.
+var enginePrograms = map[string][]string{
+	"abc":    {"yosys", "yosys-abc"},
+	"smtbmc": {"yosys", "yosys-smtbmc", "z3"},
 }
 
 // Run tries the proof on the files of gen.RTL or gen.Open; design is their prefix. A claim that
 // does not hold is a result, not an error.
 func (p Proof) Run(ctx context.Context, design string, files []gen.File, o Options) (*Result, error) {
-	for _, program := range []string{"yosys", "yosys-abc"} {
+	o.Engine = cmp.Or(o.Engine, "abc")
+	programs, known := enginePrograms[o.Engine]
+	if !known {
+		return nil, fmt.Errorf("there is no engine %q; use abc or smtbmc", o.Engine)
+	}
+	for _, program := range programs {
 		if err := tool.Need(program); err != nil {
 			return nil, err
 		}
@@ -49,36 +92,62 @@ func (p Proof) run(ctx context.Context, design string, files []gen.File, o Optio
 		return nil, err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	m, err := elaborate(ctx, dir, p, design, texts)
+	e, m, err := p.start(ctx, dir, design, texts, o)
 	if err != nil {
-		return nil, p.blame(ctx, err)
+		return nil, p.blame(ctx, err, o)
 	}
 	// The waveform of an earlier failure would pass for this run's.
 	trace := filepath.Join(o.Traces, p.Name+".vcd")
 	if err := os.Remove(trace); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, safefile.Explain(trace, err)
 	}
+	r := &Result{
+		Proof: p, Engine: o.Engine, Sizes: m.sizes, Reduced: p.reduced || len(p.shrink) > 0,
+		Claims: names(m.claims), Covers: []Cover{},
+	}
+	return r, r.decide(ctx, e, trace, o.Timeout)
+}
 
-	s := solver{m, o.Timeout}
-	r := &Result{Proof: p, Sizes: m.sizes, Reduced: len(p.shrink) > 0, Covers: []Cover{}}
-	for _, claim := range m.claims {
-		r.Claims = append(r.Claims, claim.name)
+// start has Yosys make the model that the engine needs, in an empty folder.
+func (p Proof) start(ctx context.Context, dir, design string, texts sources, o Options) (engine, *model, error) {
+	if o.Engine == "smtbmc" {
+		s, err := newSMTBMC(ctx, dir, p, design, texts, o.Timeout)
+		return s, s.model, err
 	}
-	r.Claims = slices.Compact(r.Claims) // An assertion in a loop has one name and many copies.
-	r.Reason, err = s.prove(ctx, p)
+	s, err := newSolver(ctx, dir, p, design, texts, o.Timeout)
+	return s, s.model, err
+}
+
+// decide fills in the verdict, and writes the waveform of a failure.
+func (r *Result) decide(ctx context.Context, e engine, trace string, limit time.Duration) (err error) {
+	r.Verdict, r.Method = Unbounded, r.method()
+	r.Reason, err = e.prove(ctx, r.Proof)
 	if err != nil {
-		return nil, err
-	}
-	if r.Reason == "" {
-		r.Verdict, r.Method = Unbounded, p.method()
-		return r, s.cover(ctx, r)
+		return err
 	}
 	// Failing to prove a claim does not make it false. Only a run that breaks it does.
-	err = s.refute(ctx, r, trace)
-	if err != nil || r.Verdict == Failed {
-		return r, err
+	if r.Reason != "" {
+		f, ruledOut, err := e.refute(ctx, r.search)
+		if err != nil {
+			return err
+		}
+		r.Verdict, r.Method, r.Depth = Bounded, "search", ruledOut
+		if f != nil {
+			r.Verdict, r.Depth, r.Reason, r.Broken, r.Trace = Failed, f.clocks, "", f.broken, trace
+			return writeTrace(trace, f.waveform)
+		}
 	}
-	return r, s.cover(ctx, r)
+	covers, finished, err := e.reach(ctx, r.search)
+	r.Covers = covers
+	isMissed := func(c Cover) bool { return !c.Reached }
+	switch {
+	case !slices.ContainsFunc(covers, isMissed):
+	case finished:
+		r.Verdict = Vacuous
+	case r.Verdict == Unbounded: // The cover may well be reachable, but without it the proof is no pass.
+		r.Verdict, r.Reason = Vacuous, tooSlow(limit)
+	}
+	return err
 }
 
 func (p Proof) method() string {
@@ -86,57 +155,4 @@ func (p Proof) method() string {
 		return "PDR"
 	}
 	return fmt.Sprintf("%d-induction", p.induction)
-}
-
-// prove tries to show that the claims and lemmas hold for ever. If it cannot, it says why.
-//
-// Induction over k clocks has two halves. The base: no run from reset breaks them in its first k
-// clocks. The step: after any k clocks in which they hold, they hold again.
-func (s solver) prove(ctx context.Context, p Proof) (obstacle string, err error) {
-	if p.induction == 0 {
-		return s.invariant(ctx)
-	}
-	all := slices.Concat(s.claims, s.lemmas)
-	run, ruledOut, err := s.search(ctx, all, p.induction)
-	switch {
-	case err != nil:
-		return "", err
-	case run != nil:
-		return strings.Join(run[len(run)-1].raised(all), ", ") + " does not hold", nil
-	case ruledOut < p.induction:
-		return s.tooSlow(), nil
-	}
-	return s.step(ctx, p.induction)
-}
-
-// refute looks for a run that breaks a claim. Lemmas play no part: other RTL may need other ones.
-func (s solver) refute(ctx context.Context, r *Result, trace string) error {
-	run, ruledOut, err := s.search(ctx, s.claims, r.search)
-	if err != nil {
-		return err
-	}
-	r.Method = "search"
-	if run == nil {
-		r.Verdict, r.Depth = Bounded, ruledOut
-		return nil
-	}
-	r.Verdict, r.Depth, r.Reason = Failed, len(run), ""
-	r.Broken, r.Trace = run[len(run)-1].raised(s.claims), trace
-	return s.writeTrace(trace, run)
-}
-
-// cover looks for a run to each cover, under the assumptions that the claims had. That shows
-// that the assumptions leave something to prove.
-func (s solver) cover(ctx context.Context, r *Result) error {
-	for _, c := range s.covers {
-		run, _, err := s.search(ctx, []property{c}, r.search)
-		if err != nil {
-			return err
-		}
-		r.Covers = append(r.Covers, Cover{c.name, run != nil, len(run)})
-		if run == nil {
-			r.Verdict = Vacuous
-		}
-	}
-	return nil
 }

@@ -13,8 +13,11 @@ import (
 	"pcsq/spec"
 )
 
-// small keeps the quick proofs to a second or two. The others run on the default design.
+// small keeps the quick proofs to a second or two. Most others run on the default design.
 var small = spec.Settings{"queues": "3", "rate": "10G"}
+
+// merging is for the proofs of 2T: two ports, so that frames meet in the fabric.
+var merging = spec.Settings{"queues": "5", "rate": "10G", "ports": "2"}
 
 // An edit changes one line of a generated module.
 type edit struct{ module, from, to string }
@@ -58,6 +61,9 @@ var faults = []struct {
 	{"clock-link", "used_only_when_in_step", edit{"clock_link", "running_seen && !far_clear_d && ", "running_seen && "}},
 }
 
+// cheapForZ3 are the claims whose faults `make test` gives to yosys-smtbmc too.
+var cheapForZ3 = []string{"holds_while_stalled", "no_gap_in_a_frame", "frame_is_accepted"}
+
 // find returns a proof and the design to test it on.
 func find(t *testing.T, name string) (Proof, spec.Settings) {
 	t.Helper()
@@ -69,12 +75,15 @@ func find(t *testing.T, name string) (Proof, spec.Settings) {
 		return p, small
 	}
 	testenv.Long(t)
+	if p.current {
+		return p, merging
+	}
 	return p, nil
 }
 
-func try(t *testing.T, p Proof, settings spec.Settings, edits ...edit) (*Result, error) {
+// editedRTL returns the name and the files of a design that has the proof's modules.
+func editedRTL(t *testing.T, p Proof, settings spec.Settings, edits ...edit) (string, []gen.File) {
 	t.Helper()
-	testenv.Need(t, "yosys", "yosys-abc")
 	d, err := p.design(settings)
 	if err != nil {
 		t.Fatal(err)
@@ -94,12 +103,29 @@ func try(t *testing.T, p Proof, settings spec.Settings, edits ...edit) (*Result,
 		}
 		f.Data = bytes.ReplaceAll(f.Data, []byte(e.from), []byte(e.to))
 	}
-	return p.Run(t.Context(), d.Name, files, Options{Traces: t.TempDir(), Timeout: 5 * time.Minute})
+	return d.Name, files
+}
+
+func tryWith(t *testing.T, engine string, p Proof, settings spec.Settings, edits ...edit) (*Result, error) {
+	t.Helper()
+	testenv.Need(t, enginePrograms[engine]...)
+	name, files := editedRTL(t, p, settings, edits...)
+	return p.Run(t.Context(), name, files, Options{Traces: t.TempDir(), Timeout: 20 * time.Minute, Engine: engine})
+}
+
+func try(t *testing.T, p Proof, settings spec.Settings, edits ...edit) (*Result, error) {
+	t.Helper()
+	return tryWith(t, "abc", p, settings, edits...)
 }
 
 func expect(t *testing.T, want Verdict, p Proof, settings spec.Settings, edits ...edit) *Result {
 	t.Helper()
-	r, err := try(t, p, settings, edits...)
+	return expectOf(t, "abc", want, p, settings, edits...)
+}
+
+func expectOf(t *testing.T, engine string, want Verdict, p Proof, settings spec.Settings, edits ...edit) *Result {
+	t.Helper()
+	r, err := tryWith(t, engine, p, settings, edits...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -125,29 +151,42 @@ func TestProofsHoldOnOtherDesigns(t *testing.T) {
 		"1G":   {"queues": "4", "rate": "1G", "width": "64", "clock": "156.25MHz", "cycle": "100us"},
 		"25G":  {"queues": "8", "rate": "25G", "ports": "2"},
 		"100G": nil,
+		"200G": {"rate": "200G"},
 	} {
 		for _, p := range proofs {
-			if p.shrink == nil && !p.subsystem && (p.quick || settings != nil) {
+			hasTags := p.Name != "due-cycle" || settings["queues"] != "2"
+			if p.shrink == nil && !p.subsystem && hasTags && (p.quick || p.current || settings != nil) {
 				t.Run(design+"/"+p.Name, func(t *testing.T) { expect(t, Unbounded, p, settings) })
 			}
 		}
 	}
 }
 
+// Each fault is planted once for each engine, and both must find a shortest run of the same length.
 func TestFaultsAreCaught(t *testing.T) {
 	untested := Names(false)
 	for _, f := range faults {
 		untested = slices.DeleteFunc(untested, func(name string) bool { return name == f.proof })
-		t.Run(f.proof+"/"+f.claim, func(t *testing.T) {
-			p, settings := find(t, f.proof)
-			r := expect(t, Failed, p, settings, f.edit)
-			if !slices.ContainsFunc(r.Broken, func(name string) bool { return strings.HasSuffix(name, f.claim) }) {
-				t.Errorf("%v broke, want %s", r.Broken, f.claim)
-			}
-			if trace, err := os.ReadFile(r.Trace); !bytes.Contains(trace, []byte(" rst $end")) {
-				t.Errorf("the trace has no reset: %v", err)
-			}
-		})
+		clocks := map[int]bool{}
+		for _, engine := range []string{"abc", "smtbmc"} {
+			t.Run(engine+"/"+f.proof+"/"+f.claim, func(t *testing.T) {
+				if engine == "smtbmc" && !slices.Contains(cheapForZ3, f.claim) {
+					testenv.Long(t)
+				}
+				p, settings := find(t, f.proof)
+				r := expectOf(t, engine, Failed, p, settings, f.edit)
+				if !slices.ContainsFunc(r.Broken, func(name string) bool { return strings.HasSuffix(name, f.claim) }) {
+					t.Errorf("%v broke, want %s", r.Broken, f.claim)
+				}
+				if trace, err := os.ReadFile(r.Trace); !bytes.Contains(trace, []byte(" rst $end")) {
+					t.Errorf("the trace has no reset: %v", err)
+				}
+				clocks[r.Depth] = true
+				if len(clocks) > 1 {
+					t.Errorf("the engines' runs differ in length: %v", clocks)
+				}
+			})
+		}
 	}
 	if len(untested) > 0 {
 		t.Errorf("no fault is planted for %v", untested)

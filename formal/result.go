@@ -14,10 +14,11 @@ const (
 // A Result is the outcome of one proof.
 type Result struct {
 	Proof
+	Engine  string   `json:"engine"`
 	Verdict Verdict  `json:"verdict"`
 	Method  string   `json:"method"`
 	Depth   int      `json:"depth,omitempty"`  // in clocks, with the one of reset; 0 if unbounded
-	Reason  string   `json:"reason,omitempty"` // why it is only bounded
+	Reason  string   `json:"reason,omitempty"` // why it is only bounded, or a cover was given up
 	Sizes   []Size   `json:"sizes"`
 	Reduced bool     `json:"reduced"` // the sizes are smaller than the design's
 	Claims  []string `json:"claims"`

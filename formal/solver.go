@@ -17,9 +17,10 @@ import (
 	"pcsq/internal/tool"
 )
 
-// A solver puts questions about a model to ABC, one at a time.
+// A solver is pcsq's own engine. It puts questions about a model's circuit to ABC, one at a time.
 type solver struct {
 	*model
+	*circuit
 	limit time.Duration // for each question
 }
 
@@ -50,12 +51,57 @@ func noAnswer(ctx context.Context, log string) error {
 	return solverFault(ctx, errors.New(strings.TrimSpace("yosys-abc gave no answer\n"+log)))
 }
 
-// step returns "" if the claims and lemmas hold after any k clocks in which they all did, or else
-// why not. The claims are one question, and each lemma is another.
-func (s solver) step(ctx context.Context, k int) (obstacle string, err error) {
+func (s solver) prove(ctx context.Context, p Proof) (obstacle string, err error) {
+	if p.induction == 0 {
+		return s.invariant(ctx)
+	}
 	all := slices.Concat(s.claims, s.lemmas)
-	groups := [][]property{s.claims}
-	for _, lemma := range s.lemmas {
+	run, ruledOut, err := s.search(ctx, all, p.induction)
+	switch {
+	case err != nil:
+		return "", err
+	case run != nil:
+		return strings.Join(run[len(run)-1].raised(all), ", ") + doesNotHold, nil
+	case ruledOut < p.induction:
+		return tooSlow(s.limit), nil
+	}
+	c, rises := s.unroll(p.induction, all, s.assumptions, all)
+	if p.easySteps {
+		return s.stepAtOnce(ctx, c, rises)
+	}
+	return s.step(ctx, c, rises)
+}
+
+func (s solver) refute(ctx context.Context, clocks int) (f *failure, ruledOut int, err error) {
+	run, ruledOut, err := s.search(ctx, s.claims, clocks)
+	if run == nil {
+		return nil, ruledOut, err
+	}
+	wireMap, err := s.read("model.map")
+	if err != nil {
+		return nil, 0, err
+	}
+	return &failure{len(run), run[len(run)-1].raised(s.claims), vcd(parseSignals(string(wireMap)), run)}, 0, nil
+}
+
+func (s solver) reach(ctx context.Context, clocks int) (covers []Cover, finished bool, err error) {
+	finished = true
+	for _, c := range s.covers {
+		run, ruledOut, err := s.search(ctx, []property{c}, clocks)
+		if err != nil {
+			return nil, false, err
+		}
+		covers = append(covers, Cover{c.name, run != nil, len(run)})
+		finished = finished && (run != nil || ruledOut == clocks)
+	}
+	return covers, finished, nil
+}
+
+// step returns "" if none of an unrolled circuit's properties can be high, or else why not. The claims
+// are one question, and each lemma is another.
+func (s solver) step(ctx context.Context, c *circuit, rises []property) (obstacle string, err error) {
+	groups := [][]property{rises[:len(s.claims)]}
+	for _, lemma := range rises[len(s.claims):] {
 		groups = append(groups, []property{lemma})
 	}
 	for _, group := range groups {
@@ -63,22 +109,59 @@ func (s solver) step(ctx context.Context, k int) (obstacle string, err error) {
 		if len(group) == 1 {
 			what = group[0].name
 		}
-		c, rises := s.unroll(k, all, s.assumptions, group)
 		limited, cancel := context.WithTimeout(ctx, s.limit)
-		log, err := s.ask(limited, c, []property{rises}, nil, "&get; &glucose")
+		log, err := s.ask(limited, c, group, nil, "orpos; &get; &glucose")
 		cancel()
 		switch {
 		case errors.Is(err, context.DeadlineExceeded):
-			return s.tooSlow(), ctx.Err()
+			return tooSlow(s.limit), ctx.Err()
 		case err != nil:
 			return "", err
 		case !strings.Contains(log, "SATISFIABLE"): // with or without "UN"
 			return "", noAnswer(ctx, log)
 		case !strings.Contains(log, "UNSATISFIABLE"):
-			return what + " does not follow by induction", nil
+			return what + doesNotFollow, nil
 		}
 	}
 	return "", nil
+}
+
+var raisedPattern = regexp.MustCompile(`Output +(\d+) .*was asserted`)
+
+// stepAtOnce is [solver.step] as one question. ABC then reads the circuit once and keeps what it
+// learns, but does not simplify the clauses first. That suits many easy lemmas, and not a hard one.
+func (s solver) stepAtOnce(ctx context.Context, c *circuit, rises []property) (obstacle string, err error) {
+	limited, cancel := context.WithTimeout(ctx, s.limit)
+	defer cancel()
+	// The claims are easy once the lemmas are known. Those of a loop are many, so they wait for the rest.
+	rank := func(p property) int {
+		switch {
+		case strings.HasPrefix(p.name, "lemma_"):
+			return 0
+		case strings.Contains(p.name, "lemma_"):
+			return 1
+		}
+		return 2
+	}
+	slices.SortStableFunc(rises, func(a, b property) int { return rank(a) - rank(b) })
+	log, err := s.ask(limited, c.withLatch(), rises, nil, "bmc3 -F 1 -g")
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return tooSlow(s.limit), ctx.Err()
+	case err != nil:
+		return "", err
+	case strings.Contains(log, "No output asserted in 1 frames"):
+		return "", nil
+	}
+	match := raisedPattern.FindStringSubmatch(log)
+	if match == nil {
+		return "", noAnswer(ctx, log)
+	}
+	i, _ := strconv.Atoi(match[1]) // The pattern takes digits only.
+	if i >= len(rises) {
+		return "", noAnswer(ctx, log)
+	}
+	return rises[i].name + doesNotFollow, nil
 }
 
 // invariant returns "" if PDR shows that the claims and lemmas hold for ever, or else why not.
@@ -89,7 +172,7 @@ func (s solver) invariant(ctx context.Context) (obstacle string, err error) {
 	log, err := s.ask(limited, s.circuit, slices.Concat(s.claims, s.lemmas), s.assumptions, "scorr; pdr")
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return s.tooSlow(), ctx.Err()
+		return tooSlow(s.limit), ctx.Err()
 	case err != nil:
 		return "", err
 	case strings.Contains(log, "Property proved"):
@@ -98,10 +181,6 @@ func (s solver) invariant(ctx context.Context) (obstacle string, err error) {
 		return "PDR found no invariant", nil
 	}
 	return "", noAnswer(ctx, log)
-}
-
-func (s solver) tooSlow() string {
-	return fmt.Sprintf("the solver gave no answer in %s; raise --timeout", s.limit)
 }
 
 var clearPattern = regexp.MustCompile(`No output asserted in (\d+) frames`)
@@ -159,11 +238,6 @@ func (s solver) replay(witness string, targets []property) ([]state, error) {
 
 // raised names the properties that are high.
 func (s state) raised(properties []property) []string {
-	var names []string
-	for _, p := range properties {
-		if s.high(p.literal) {
-			names = append(names, p.name)
-		}
-	}
-	return slices.Compact(names)
+	isLow := func(p property) bool { return !s.high(p.literal) }
+	return names(slices.DeleteFunc(slices.Clone(properties), isLow))
 }

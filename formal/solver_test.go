@@ -1,6 +1,7 @@
 package formal
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -15,12 +16,12 @@ func shiftRegister(t *testing.T, stages, first int) solver {
 	for i := 1; i < stages; i++ {
 		c.latches = append(c.latches, 2*(1+i))
 	}
-	return solver{&model{circuit: c, dir: t.TempDir(), claims: []property{{"last", 2 * (1 + stages)}}}, time.Minute}
+	return solver{&model{dir: t.TempDir(), claims: []property{{"last", 2 * (1 + stages)}}}, c, time.Minute}
 }
 
 // The base case and the step must meet, with no clock between them.
 func TestInductionCountsClocks(t *testing.T) {
-	const low, input = 0, 2
+	const input = 2
 	for _, c := range []struct {
 		first, k int
 		excluded []property
@@ -36,8 +37,22 @@ func TestInductionCountsClocks(t *testing.T) {
 	} {
 		s := shiftRegister(t, 3, c.first)
 		s.assumptions = c.excluded
-		if got, err := s.prove(t.Context(), Proof{induction: c.k}); got != c.obstacle || err != nil {
-			t.Errorf("%+v: got %q, %v", c, got, err)
+		for _, atOnce := range []bool{false, true} {
+			if got, err := s.prove(t.Context(), Proof{induction: c.k, easySteps: atOnce}); got != c.obstacle || err != nil {
+				t.Errorf("%+v, at once %t: got %q, %v", c, atOnce, got, err)
+			}
+		}
+	}
+}
+
+// The claims are one question, in which a false one must not hide behind a true one.
+func TestStepFindsAnyFalseClaim(t *testing.T) {
+	for _, atOnce := range []bool{false, true} {
+		s := shiftRegister(t, 3, 2)
+		s.claims = []property{{"true", low}, s.claims[0], {"true too", low}}
+		got, err := s.prove(t.Context(), Proof{induction: 3, easySteps: atOnce})
+		if !strings.HasSuffix(got, doesNotFollow) || err != nil {
+			t.Errorf("at once %t: got %q, %v", atOnce, got, err)
 		}
 	}
 }
@@ -46,7 +61,7 @@ func TestTimeoutProvesNothing(t *testing.T) {
 	s := shiftRegister(t, 3, 0)
 	s.limit = time.Nanosecond
 	for _, k := range []int{0, 3} {
-		if got, err := s.prove(t.Context(), Proof{induction: k}); got != s.tooSlow() || err != nil {
+		if got, err := s.prove(t.Context(), Proof{induction: k}); got != tooSlow(s.limit) || err != nil {
 			t.Errorf("k = %d: got %q, %v", k, got, err)
 		}
 	}

@@ -1,6 +1,7 @@
 package formal
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -26,6 +27,9 @@ var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_.-]`)
 
 // gather joins a design's RTL with the property files, and fits the two together.
 func gather(p Proof, design string, files []gen.File) (sources, error) {
+	if !p.Fits(files) {
+		return nil, errors.New("an earlier pcsq generated this RTL, which the proof does not fit; generate the folder again")
+	}
 	files, err := p.addSubsystem(design, files)
 	if err != nil {
 		return nil, err
@@ -47,10 +51,6 @@ func gather(p Proof, design string, files []gen.File) (sources, error) {
 		return nil, err
 	}
 	for _, e := range entries {
-		// The other proofs stay out: RTL that one of them cannot read need not stop this one.
-		if strings.HasPrefix(e.Name(), "prove_") && e.Name() != p.module()+".sv" {
-			continue
-		}
 		text, err := fs.ReadFile(rtl_templates.Formal, "formal/"+e.Name())
 		if err != nil {
 			return nil, err
@@ -65,7 +65,7 @@ func gather(p Proof, design string, files []gen.File) (sources, error) {
 			return nil, err
 		}
 	}
-	return s, nil
+	return s.neededBy(p.module() + ".sv"), nil
 }
 
 // text returns a file's text, or "" if there is no such file.
@@ -128,19 +128,56 @@ func (s sources) shrink(pkg, name string, value int) error {
 	return nil
 }
 
-// write puts the files in a folder, and returns those that Yosys must be told to read.
-func (s sources) write(dir string) (compiled []string, err error) {
+var declarationPattern = regexp.MustCompile(`(?m)^\s*(?:module|package)\s+(\w+)`)
+
+// neededBy leaves out the files that one file does not lead to, by a module's name or an include.
+// A file of the RTL that declares nothing stays, since it may define a macro, and so do Yosys's maps.
+func (s sources) neededBy(top string) sources {
+	var queue sources
+	handles := map[string][]string{} // of each file not yet reached: the words by which others ask for it
+	for _, f := range s {
+		words := []string{`"` + f.path + `"`}
+		for _, declaration := range declarationPattern.FindAllStringSubmatch(f.text, -1) {
+			words = append(words, declaration[1])
+		}
+		if f.path == top || path.Ext(f.path) == ".map" || path.Dir(f.path) == "rtl" && len(words) == 1 {
+			queue = append(queue, f)
+		} else {
+			handles[f.path] = words
+		}
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		isHere := func(word string) bool { return strings.Contains(queue[0].text, word) }
+		for _, f := range s {
+			if slices.ContainsFunc(handles[f.path], isHere) {
+				delete(handles, f.path)
+				queue = append(queue, f)
+			}
+		}
+	}
+	return slices.DeleteFunc(s, func(f source) bool { return handles[f.path] != nil })
+}
+
+// compiled lists the files that Yosys must be told to read. The rest are included by other files,
+// or named by the script.
+func (s sources) compiled() (paths []string) {
+	for _, f := range s {
+		if path.Dir(f.path) == "rtl" || path.Ext(f.path) == ".sv" {
+			paths = append(paths, f.path)
+		}
+	}
+	return paths
+}
+
+// write puts the files in a folder.
+func (s sources) write(dir string) error {
 	if err := os.Mkdir(filepath.Join(dir, "rtl"), 0o777); err != nil {
-		return nil, err
+		return err
 	}
 	for _, f := range s {
 		if err := os.WriteFile(filepath.Join(dir, f.path), []byte(f.text), 0o666); err != nil {
-			return nil, err
-		}
-		// The rest are included by other files, or named by the script.
-		if path.Dir(f.path) == "rtl" || path.Ext(f.path) == ".sv" {
-			compiled = append(compiled, f.path)
+			return err
 		}
 	}
-	return compiled, nil
+	return nil
 }

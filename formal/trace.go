@@ -16,16 +16,12 @@ import (
 // clockNS is the clock period of a trace: clock n starts at n times this.
 const clockNS = 10
 
-// writeTrace writes a run as a VCD file.
-func (m *model) writeTrace(path string, run []state) error {
-	wireMap, err := os.ReadFile(filepath.Join(m.dir, "model.map"))
-	if err != nil {
-		return err
-	}
+// writeTrace saves a waveform.
+func writeTrace(path string, waveform []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return safefile.Explain(path, err)
 	}
-	return safefile.Write(path, vcd(parseSignals(string(wireMap)), run))
+	return safefile.Write(path, waveform)
 }
 
 // parseSignals reads Yosys's map: the literal of each bit of each named wire, lowest bit first, or

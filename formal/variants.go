@@ -3,6 +3,8 @@ package formal
 import (
 	"regexp"
 	"slices"
+
+	"pcsq/gen"
 )
 
 // variants are the ways in which the RTL under a proof may differ, by design or by the pcsq that
@@ -12,6 +14,10 @@ var variants = map[string]*regexp.Regexp{
 	"HALF_LENGTHS": regexp.MustCompile(`localparam\s+int\s+WIDTH\s*=\s*64;`),
 	// The gate keeps each lane's first frame in a register, as it does at 1,024 bits.
 	"NEXT_FRAMES": regexp.MustCompile(`\bu_next_frames\b`),
+	// The node can follow a neighbour.
+	"FOLLOWS": regexp.MustCompile(`input +wire logic +followed\b`),
+	// More than one ingress has a path to an egress.
+	"MERGES": regexp.MustCompile(`localparam\s+int\s+FEEDERS\s*=\s*[2-8];`),
 	// The cycle queues' flags are registers, as in pcsq 0.1.0, and not wires.
 	"REGISTERED_FLAGS": regexp.MustCompile(`\bopen_q, closed_q\b`),
 }
@@ -22,6 +28,13 @@ var ifdefPattern = regexp.MustCompile("(?ms)^`ifdef (\\w+)\n(.*?)(?:^`else\n(.*?
 func (s sources) has(variant string) bool {
 	pattern := variants[variant]
 	return slices.ContainsFunc(s, func(f source) bool { return pattern.MatchString(f.text) })
+}
+
+// Fits reports whether the proof can run on the files of gen.Open. The proofs of 2T rest on
+// registers that the RTL of an earlier pcsq does not have.
+func (p Proof) Fits(files []gen.File) bool {
+	isOld := func(f gen.File) bool { return variants["REGISTERED_FLAGS"].Match(f.Data) }
+	return !p.current || !slices.ContainsFunc(files, isOld)
 }
 
 // choose keeps of each `ifdef in a property file the branch that fits the RTL. Yosys could do that,

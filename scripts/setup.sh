@@ -2,7 +2,7 @@
 # Makes sure of the outside tools that a make target needs, and installs those that are missing.
 #
 #   scripts/setup.sh run     Verilator, a C++ compiler and make
-#   scripts/setup.sh test    those, and Yosys, Icarus Verilog, tshark, tclsh and ShellCheck
+#   scripts/setup.sh test    those, and Yosys, Z3, Icarus Verilog, tshark, tclsh and ShellCheck
 #   scripts/setup.sh lint    ShellCheck and golangci-lint, which goes into build/bin
 #   scripts/setup.sh dist    GNU tar and dpkg-deb
 #   scripts/setup.sh shells  zsh and fish, for one test of `make regress`
@@ -158,7 +158,7 @@ explain() {
 
 case $#:${1-} in
   1:run) tools=(verilator c++ make) ;;
-  1:test) tools=(verilator c++ make yosys yosys-abc iverilog tshark tclsh shellcheck) ;;
+  1:test) tools=(verilator c++ make yosys yosys-abc yosys-smtbmc z3 iverilog tshark tclsh shellcheck) ;;
   1:dist) tools=(gtar dpkg-deb) ;;
   1:shells) tools=(zsh fish) ;;
   1:slurm) tools=(slurmctld slurmd sbatch) ;;

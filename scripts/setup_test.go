@@ -37,7 +37,7 @@ var standIns = map[string]string{
 		"$MKDIR" -p "$GOBIN" && "$CP" "$STORE/golangci-lint" "$GOBIN"`,
 
 	"g++": "", "c++": "", "make": "", "yosys": "", "yosys-abc": "", "gtar": "", "dpkg-deb": "",
-	"iverilog": "", "tshark": "", "tclsh": "", "shellcheck": "",
+	"yosys-smtbmc": "", "z3": "", "iverilog": "", "tshark": "", "tclsh": "", "shellcheck": "",
 }
 
 const installPackages = `
@@ -46,7 +46,7 @@ const installPackages = `
 	for word; do
 		case $word in
 			update | install | -*) continue ;;
-			yosys) tools="yosys yosys-abc" ;;
+			yosys) tools="yosys yosys-abc yosys-smtbmc" ;;
 			tcl | tcl-tk) tools=tclsh ;;
 			icarus-verilog) tools=iverilog ;;
 			gnu-tar) tools=gtar ;;
@@ -153,8 +153,8 @@ func TestSetupInstallsWithAptThenIsSilent(t *testing.T) {
 	})
 	m.expect("run", outcome{})
 	m.expect("test", outcome{
-		calls: []string{aptUpdate, aptInstall + "yosys iverilog tshark tcl shellcheck"},
-		says:  []string{"yosys iverilog tshark tcl shellcheck", "INSTALLER"},
+		calls: []string{aptUpdate, aptInstall + "yosys z3 iverilog tshark tcl shellcheck"},
+		says:  []string{"yosys z3 iverilog tshark tcl shellcheck", "INSTALLER"},
 	})
 	m.expect("test", outcome{})
 }
@@ -163,7 +163,7 @@ func TestSetupNoticesEachTestTool(t *testing.T) {
 	packages := map[string]string{
 		"verilator": "verilator", "g++": "g++", "make": "make", "yosys": "yosys",
 		"yosys-abc": "yosys", "iverilog": "iverilog", "tshark": "tshark", "tclsh": "tcl",
-		"shellcheck": "shellcheck",
+		"shellcheck": "shellcheck", "yosys-smtbmc": "yosys", "z3": "z3",
 	}
 	m := newMachine(t, "apt-get c++") // With apt, a c++ that is not g++ does not count.
 	for tool := range packages {
@@ -203,7 +203,7 @@ func TestSetupWhenAptFails(t *testing.T) {
 func TestSetupWithHomebrew(t *testing.T) {
 	m := newMachine(t, "brew c++ make sudo")
 	m.put(m.bin, "id", "echo 501")
-	const formulae = "verilator yosys icarus-verilog wireshark tcl-tk shellcheck"
+	const formulae = "verilator yosys z3 icarus-verilog wireshark tcl-tk shellcheck"
 	calls := []string{"brew install " + formulae}
 	m.failing = "install"
 	m.expect("test", outcome{exit: 2, calls: calls, says: []string{"tshark is missing; run: brew install wireshark"}})

@@ -40,7 +40,7 @@ func TestDoctorTellsMissingFromBrokenFromOld(t *testing.T) {
 	}
 	want := map[string]string{
 		"verilator": "too old 4.228", "make": "ok 4.4.1 tried", "c++": "broken ", "vivado": "ok 2023.2", "yosys": "ok 0.9",
-		"yosys-abc": "broken ", "iverilog": "missing ", "editcap": "ok 4.0.99 tried",
+		"yosys-abc": "broken ", "z3": "missing ", "iverilog": "missing ", "editcap": "ok 4.0.99 tried",
 	}
 	if diff := cmp.Diff(want, doctorStates(t)); diff != "" {
 		t.Error(diff)

@@ -40,7 +40,7 @@ func proofRows(r *formal.Result) string {
 		note("assumes", assumption)
 	}
 	if r.Reason != "" {
-		note("bounded", r.Reason)
+		note(string(r.Verdict), r.Reason)
 	}
 	if len(missed) > 0 {
 		note("unreached", strings.Join(missed, ", "))

@@ -48,6 +48,24 @@ func TestProveFollowsAnEditedFolder(t *testing.T) {
 	}
 }
 
+func TestProveWritesForSymbiYosys(t *testing.T) {
+	t.Setenv("PATH", t.TempDir()) // It needs no tool.
+	t.Chdir(t.TempDir())
+	const core, file = "src/core", "src/core/sby/axi-lite.sby"
+	expect(t, "gen", 0, "wrote", "-o", core, "--rate", "10G")
+	expect(t, "prove", exitBadInput, "a folder of its own", "--rtl", core, "--sby", core)
+	expect(t, "gen", 0, "", "-o", core, "--rate", "10G", "--check")
+
+	args := []string{"--rtl", core, "--sby", core + "/sby", "--proof", "axi-lite"}
+	expect(t, "prove", 0, "async-fifo.sby", args[:4]...)
+	expect(t, "prove", 0, file, append(args, "--json")...)
+	if err := os.WriteFile(file, []byte("mine"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	expect(t, "prove", exitBadInput, "edited since", args...)
+	expect(t, "prove", 0, file, append(args, "--force")...)
+}
+
 func TestProveRefusals(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	expect(t, "prove", exitBadInput, "apt install yosys", "--quick")
@@ -56,5 +74,9 @@ func TestProveRefusals(t *testing.T) {
 	expect(t, "prove", exitBadInput, "set playout: true", "--proof", "never-early")
 	expect(t, "prove", exitBadInput, "leave one out", "--proof", "budget", "--quick")
 	expect(t, "prove", exitBadInput, "use a time such as", "--timeout", "0s")
+	expect(t, "prove", exitBadInput, "use abc or smtbmc", "--engine", "z3")
+	expect(t, "prove", exitBadInput, "use abc or smtbmc", "--engine", "")
+	expect(t, "prove", exitBadInput, "--sby needs a folder", "--sby", "")
+	expect(t, "prove", exitBadInput, "leave them out", "--sby", "proofs", "--engine", "abc")
 	expect(t, "prove", exitBadInput, "-o needs a folder", "-o", "")
 }

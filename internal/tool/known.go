@@ -30,6 +30,7 @@ var programs = []program{
 	{"c++", "compiles Verilator's simulators", withXcode, []string{"--version"}, ""},
 	{"yosys", "synth, prove: reads the RTL", packaged("yosys", "yosys"), []string{"-V"}, ""},
 	{"yosys-abc", "prove: the solver", packaged("yosys", "yosys"), []string{"-s", "-q", "version"}, ""},
+	{"z3", "prove --engine smtbmc: the solver", packaged("z3", "z3"), []string{"--version"}, ""},
 	{"iverilog", "runs the generated testbench", packaged("iverilog", "icarus-verilog"), []string{"-V"}, ""},
 	{"editcap", "converts and mends captures", packaged("tshark", "wireshark"), []string{"--version"}, ""},
 	{"vivado", "synth --vivado: area and timing", "install it from AMD, and source its settings64.sh", []string{"-version"}, ""},
@@ -38,6 +39,9 @@ var programs = []program{
 // lookUp returns what is known of a program, which may be no more than its name.
 func lookUp(name string) program {
 	i := slices.IndexFunc(programs, func(p program) bool { return p.name == name })
+	if name == "yosys-smtbmc" { // It has no version of its own to survey.
+		return program{name: name, cure: packaged("yosys", "yosys")}
+	}
 	if i < 0 {
 		return program{name: name, cure: "install it"}
 	}
