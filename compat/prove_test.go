@@ -30,6 +30,22 @@ func TestProofsFitTheReleasedFolder(t *testing.T) {
 	}
 }
 
+// The proofs of 2T need registers that a released folder lacks. With no Yosys, prove stops after saying so.
+func TestProofsOf2TAreLeftOutOfTheReleasedFolder(t *testing.T) {
+	dir, pcsq := workspace(t), testenv.Pcsq(t)
+	for args, want := range map[string]string{
+		"prove --rtl core": "are left out: mapping, due-cycle, fabric-wait, round-fill, round-send",
+		"prove --rtl core --proof round-send --sby out": "generate the folder again",
+	} {
+		cmd := exec.CommandContext(t.Context(), pcsq, strings.Fields(args)...)
+		cmd.Dir, cmd.Env = dir, append(os.Environ(), "PATH="+t.TempDir())
+		out, _ := cmd.CombinedOutput()
+		if !strings.Contains(string(out), want) {
+			t.Errorf("%s: %s", args, out)
+		}
+	}
+}
+
 func TestReleasedFolderIsProvedAndEstimated(t *testing.T) {
 	testenv.Long(t)
 	dir := workspace(t)

@@ -87,7 +87,7 @@ var proofs = slices.Concat([]Proof{{
 		"the registers answer each access once, within BUS_CLOCKS",
 	},
 	quick: true, search: 40,
-}}, []Proof{bookingProof, neverEarlyProof, calendarProof, asyncFIFOProof, clockLinkProof})
+}}, twoTProofs, []Proof{bookingProof, neverEarlyProof, calendarProof, asyncFIFOProof, clockLinkProof})
 
 // Names lists the proofs, or only those that take seconds.
 func Names(quickOnly bool) []string {

@@ -72,6 +72,7 @@ func TestProveRefusals(t *testing.T) {
 	expect(t, "prove", exitBadInput, "use one of sending-queue, ", "--proof", "queue")
 	expect(t, "prove", exitBadInput, `there is no proof ""`, "--proof", "")
 	expect(t, "prove", exitBadInput, "set playout: true", "--proof", "never-early")
+	expect(t, "prove", exitBadInput, "need 3 queues", "--proof", "due-cycle", "--queues", "2")
 	expect(t, "prove", exitBadInput, "leave one out", "--proof", "budget", "--quick")
 	expect(t, "prove", exitBadInput, "use a time such as", "--timeout", "0s")
 	expect(t, "prove", exitBadInput, "use abc or smtbmc", "--engine", "z3")

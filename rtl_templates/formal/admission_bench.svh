@@ -24,10 +24,13 @@ localparam int CYCLE_W = pcsq_pkg::CYCLE_W;
 // What holds for this queue holds for each.
 (* anyconst *) logic [CYCLE_W-1:0] watched;
 
-logic                          write, ts, round_valid, ev_valid, ev_ts, ev_shift;
+logic                          write, ts, last, round_valid, ev_valid, ev_ts, ev_shift;
 logic [pcsq_pkg::CHAIN_W-1:0]  chain;
 logic [pcsq_pkg::INDEX_W-1:0]  index;
-logic [CYCLE_W-1:0]            round_queue;
+logic [LEN_W-1:0]              its_last_byte;
+logic [1:0]                    restamp;
+logic [CYCLE_W-1:0]            queue, round_queue;
+logic [pcsq_pkg::ROWS_W-1:0]   round_rows, round_frames;
 logic [pcsq_pkg::REASON_W-1:0] ev_reason;
 logic [7:0]                    ev_queue;
 
@@ -40,7 +43,7 @@ pcsq_admission u_dut (
   .clk, .rst, .tick, .cycle, .epoch, .budget, .queue_frames, .in_valid, .in_ts, .in_last, .in_index,
   .in_source, .in_descriptor, .ts_freed, .be_freed, .vacate, .vacated,
   .write, .chain, .ts, .index, .round_valid, .round_queue, .ev_valid, .ev_reason, .ev_ts, .ev_queue,
-  .ev_shift
+  .ev_shift, .last, .last_byte(its_last_byte), .queue, .restamp, .round_rows, .round_frames
 );
 
 `ifdef REGISTERED_FLAGS

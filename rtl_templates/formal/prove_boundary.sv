@@ -43,25 +43,9 @@ module pcsq_prove_boundary (input wire logic clk);
   );
 
   // The lanes.
-  logic [LANES-1:0]       waiting_q;
-  logic [LANES*LEN_W-1:0] last_bytes_q;
-  logic                   legal, steady;
+  logic legal, steady;
 
-  always_ff @(posedge clk) begin
-    {waiting_q, last_bytes_q} <= {rst ? LANES'(0) : ready & ~start, last_bytes};
-  end
-
-  always_comb begin
-    {legal, steady} = '1;
-    for (int l = 0; l < LANES; l++) begin
-      if (ready[l]) begin
-        legal &= last_bytes[l*LEN_W+:LEN_W] >= 59 && last_bytes[l*LEN_W+:LEN_W] < MAX_FRAME;
-      end
-      if (waiting_q[l]) begin
-        steady &= ready[l] && last_bytes[l*LEN_W+:LEN_W] == last_bytes_q[l*LEN_W+:LEN_W];
-      end
-    end
-  end
+  pcsq_formal_lane_rules #(.LANES(LANES)) u_lanes (.clk, .rst, .ready, .last_bytes, .start, .legal, .steady);
 
   // The wire, in bytes from the start of this clock.
   logic [LINE_W-1:0] length, due, due_q;  // until the boundary
