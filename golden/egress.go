@@ -26,6 +26,7 @@ func (e *egress) idle() bool {
 	return e.gate.idle() && e.prefetch.idle() && e.admission.idle() && !e.rounds.event.Valid && e.rounds.stalled == 0
 }
 
+// step runs from the pins back to admission. A boundary is on its way only in clocks that are not plain.
 func (e *egress) step(c *Core, p *port) {
 	a, g := &e.admission, &e.gate
 	if !c.plain {
@@ -41,6 +42,7 @@ func (e *egress) step(c *Core, p *port) {
 		}
 	}
 
+	// Rows enter the lanes, and the one at G1 leaves its own.
 	if !e.prefetch.asleep() {
 		e.prefetch.step(c.now, &g.slot1)
 	}

@@ -11,7 +11,6 @@ type fifo[T any] struct {
 
 func (q *fifo[T]) empty() bool { return q.read == q.write }
 func (q *fifo[T]) head() *T    { return &q.items[q.read&uint(len(q.items)-1)] }
-func (q *fifo[T]) tail() *T    { return &q.items[(q.write-1)&uint(len(q.items)-1)] }
 func (q *fifo[T]) pop()        { q.read++ }
 
 // at is the item so many places behind the head.
