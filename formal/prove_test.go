@@ -54,13 +54,13 @@ var faults = []struct {
 	{"round-fill", "frame_joins_its_queue", edit{"cycle_queues", "bytes <= slack3_q", "bytes < slack3_q"}},
 	{"round-fill", "frames_add_up", edit{"cycle_queues", "rows_so_far + rows4_q", "rows_so_far + 1'b1"}},
 	{"round-fill", "stamp_names_the_queue", edit{"row_writer", "16'(queue) + 1'b1", "16'(queue)"}},
-	{"round-send", "row_is_sent_as_it_was_read", edit{"send_gate", "data_q <= row2_q ?", "data_q <= row1 ?"}},
+	{"round-send", "row_is_sent_as_it_was_read", edit{"send_gate", "!(row2_q || probe2_q)", "!(row1 || probe2_q)"}},
 	{"round-send", "all_the_round_is_taken", edit{"prefetch", "one_left_q <= left_q == ROWS_W'(2)", "one_left_q <= left_q == ROWS_W'(3)"}},
 	{"round-send", "queue_is_vacated_in_time", edit{"round_tracker", "= ending && have_round", "= 1'b0 && have_round"}},
 	{"round-send", "row_is_not_late", edit{"send_gate", "TS_OVERHEAD    = pcsq_pkg::WIRE_OVERHEAD;", "TS_OVERHEAD    = pcsq_pkg::WIRE_OVERHEAD + 64;"}},
-	{"booking", "no_more_than_booked", edit{"edge_shaper", "state.filled < frames14", "state.filled <= frames14"}},
+	{"booking", "no_more_than_booked", edit{"edge_shaper", "- {1'b0, frames14_q})", "- {1'b0, frames14_q} - 1'b1)"}},
 	{"booking", "never_an_earlier_cycle", edit{"edge_shaper", "int i = RECENT - 1;", "int i = RECENT - 2;"}},
-	{"booking", "only_its_own_cycles", edit{"edge_shaper", " && place == phase14_q", ""}},
+	{"booking", "only_its_own_cycles", edit{"edge_shaper", "room ? from_here", "room ? state.cycle"}},
 	{"booking", "within_one_rotation", edit{"edge_shaper", "span12_q < 10'(QUEUES)", "span12_q <= 10'(QUEUES)"}},
 	{"never-early", "never_early", edit{"release_timer", ".CLOCKS(BEHIND - 1)) u_now", ".CLOCKS(BEHIND)) u_now"}},
 	{"never-early", "never_early", edit{"release_timer", "(started_q - ended_q)", "(started_q - begun_q)"}},
@@ -174,6 +174,17 @@ func TestProofsHoldOnOtherDesigns(t *testing.T) {
 				t.Run(design+"/"+p.Name, func(t *testing.T) { expect(t, Unbounded, p, settings) })
 			}
 		}
+	}
+}
+
+// Most faults are for the long runs. A change to a line that one of them quotes should not wait for those.
+func TestEachFaultQuotesTheRTL(t *testing.T) {
+	for _, f := range faults {
+		p, err := Find(f.proof)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(f.claim, func(t *testing.T) { editedRTL(t, p, small, f.edit) })
 	}
 }
 

@@ -32,7 +32,7 @@ var twoTProofs = []Proof{{
 		"a round frees its queue in time, as round-send claims",
 		"no row is freed before its round starts, and the budget and the frame limit stay",
 	},
-	current: true, induction: 5, easySteps: true, search: 50,
+	current: true, induction: 5, easySteps: true, search: 20,
 }, {
 	Name:  "round-send",
 	Shows: "every row of a round leaves between its cycle_tick and the next, whatever best effort does",

@@ -14,6 +14,8 @@ var variants = map[string]*regexp.Regexp{
 	"HALF_LENGTHS": regexp.MustCompile(`localparam\s+int\s+WIDTH\s*=\s*64;`),
 	// The gate keeps each lane's first frame in a register, as it does at 1,024 bits.
 	"NEXT_FRAMES": regexp.MustCompile(`\bu_next_frames\b`),
+	// The gate has a second limit on best effort, from playout.
+	"HELD_ROOM": regexp.MustCompile(`\bheld_room\b`),
 	// The node can follow a neighbour.
 	"FOLLOWS": regexp.MustCompile(`input +wire logic +followed\b`),
 	// More than one ingress has a path to an egress.

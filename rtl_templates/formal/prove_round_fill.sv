@@ -15,7 +15,8 @@ module pcsq_prove_round_fill (input wire logic clk);
   logic [4:0]         age;
   logic [CYCLE_W-1:0] held_queue;
 
-  pcsq_formal_grid_rules u_grid (
+  // Admission needs no long cycles, and short ones keep the runs to its covers short.
+  pcsq_formal_grid_rules #(.APART(5)) u_grid (
     .clk, .rst, .tick(tick && !rst), .cycle, .epoch, .holds(on_the_grid), .running, .age
   );
 

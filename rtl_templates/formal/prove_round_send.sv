@@ -137,19 +137,17 @@ module pcsq_prove_round_send (input wire logic clk);
     .held_q(holds_its_queue), .queue_q
   );
 
-  // Best effort: any frame is stored at any time, and its lanes show any frames.
-  localparam int STORED_W = 3 + pcsq_pkg::PRIO_W + pcsq_pkg::INDEX_W;
+  // Best effort: any row is stored at any time, and its lanes show any frames.
+  localparam int STORED_W = 2 + pcsq_pkg::PRIO_W;
 
   (* anyseq *) logic [STORED_W-1:0] any_stored;
   (* anyseq *) logic [TS-1:0]       be_ready;
   (* anyseq *) logic [TS*LEN_W-1:0] be_last_bytes;
   (* anyseq *) logic [TS*PAD_W-1:0] be_pad_beats;
 
-  (* force = "u_dut.append" *)            logic                         append;
+  (* force = "u_dut.be_append" *)         logic                         append;
   (* force = "u_dut.last" *)              logic                         append_last;
-  (* force = "u_dut.ts" *)                logic                         append_ts;
   (* force = "u_dut.prio" *)              logic [pcsq_pkg::PRIO_W-1:0]  append_prio;
-  (* force = "u_dut.index" *)             logic [pcsq_pkg::INDEX_W-1:0] append_index;
   (* peek = "u_dut.u_lanes.ready" *)      logic [TS:0]                  own_ready;
   (* peek = "u_dut.u_lanes.last_bytes" *) logic [(TS+1)*LEN_W-1:0]      own_last_bytes;
   (* peek = "u_dut.u_lanes.pad_beats" *)  logic [(TS+1)*PAD_W-1:0]      own_pad_beats;
@@ -160,7 +158,7 @@ module pcsq_prove_round_send (input wire logic clk);
 
   logic be_legal, be_steady;
 
-  assign {append, append_last, append_ts, append_prio, append_index} = any_stored;
+  assign {append, append_last, append_prio} = any_stored;
 
   assign ready      = {own_ready[TS], be_ready};
   assign last_bytes = {own_last_bytes[TS*LEN_W+:LEN_W], be_last_bytes};

@@ -12,6 +12,7 @@
 // The cycles as an egress sees them. Everything that a boundary sets off there comes a fixed time
 // after admit_tick, so the proofs tell the time by its age.
 module pcsq_formal_grid_rules #(
+  parameter  int APART     = pcsq_pkg::SEND_LEAD + 1,  // the shortest cycle; a proof may assume less
   localparam int CYCLE_W   = pcsq_pkg::CYCLE_W,
   localparam int EPOCH_W   = pcsq_pkg::EPOCH_W,
   localparam int SEND_LEAD = pcsq_pkg::SEND_LEAD
@@ -50,7 +51,7 @@ module pcsq_formal_grid_rules #(
 
   assign next_cycle = cycle_q == pcsq_pkg::QUEUES - 1 ? '0 : cycle_q + 1'b1;
   assign counts     = {cycle, epoch} == (tick ? {next_cycle, epoch_q + 1'b1} : {cycle_q, epoch_q});
-  assign holds      = (!tick || age_q == OLD) && (!running || cycle < pcsq_pkg::QUEUES) &&
+  assign holds      = (!tick || age_q >= APART) && (!running || cycle < pcsq_pkg::QUEUES) &&
                       (!running_q || counts);
 
   always_comb if (!rst) lemma_age: assert (age_q == OLD || (running_q && age_q != '0 && age_q < OLD));
