@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"math/bits"
+
 	"pcsq/cocosim/internal/bench"
 	"pcsq/cocosim/internal/contract"
 	"pcsq/spec"
@@ -158,7 +160,7 @@ func tagModes(b *bench.Bench) {
 	b.NeedDrops(spec.DropTagRange, spec.DropBadStamp)
 	n := b.Design.Queues
 	// Beyond the ends of each range come values that look legal if their upper bits are lost.
-	values := []int{0, 1, 2, n - 4, n - 3, n - 2, n - 1, n, n + 1, 255, 256, 257, 0x8001, b.Between(0, n)}
+	values := []int{0, 1, 2, n - 4, n - 3, n - 2, n - 1, n, n + 1, 1<<bits.Len(uint(n)) + 1, 129, 255, 256, 257, 0x8001, b.Between(0, n)}
 	// try runs with no mapping, with three forced ones, and with the mapping taken away again.
 	try := func() {
 		for _, tag := range values {
