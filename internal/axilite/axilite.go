@@ -37,6 +37,8 @@ type Master struct {
 	// may be: address and data come in either order, answers are kept waiting, and pins that mean
 	// nothing carry noise.
 	Dawdle *rand.Rand
+	// Lag is how many clocks longer a dawdling master keeps back the second half of a write, when it does.
+	Lag int
 
 	queue []Access // the first is under way
 	phase phase
@@ -101,6 +103,7 @@ func (m *Master) begin() {
 		p.BReady, m.wait = m.oneIn(2), m.pause()
 		if m.wait > 0 {
 			p.AWValid, p.WValid, m.phase = addressFirst, !addressFirst, halfOffered
+			m.wait += m.Lag
 		}
 	}
 }

@@ -282,6 +282,12 @@ func registers(b *Bench) {
 		*gone = false
 		b.read(spec.RegID)
 	}
+
+	// A write's address and data come further apart than a whole access takes to cross.
+	b.writer.Lag = 64
+	for range 24 {
+		b.write(scratch, int(b.rand.Uint32()))
+	}
 	b.account()
 }
 

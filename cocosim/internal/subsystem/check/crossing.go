@@ -132,9 +132,9 @@ func (x *crossing) leave(out *Frame) (whole *Frame, afterLoss bool) {
 	return whole, i > 0
 }
 
-// checkCut is for a frame that came out unlike any that went in. Only a cut one may.
+// checkCut is for a frame that came out unlike any that went in. Only a cut one may, and only once.
 func (x *crossing) checkCut(out *Frame) {
-	i := slices.IndexFunc(x.inside, func(f *Frame) bool { return f.wasCutTo(out) })
+	i := slices.IndexFunc(x.inside, func(f *Frame) bool { return !f.cut && f.wasCutTo(out) })
 	switch {
 	case len(x.inside) == 0:
 		x.c.fail(x.port, nil, "a frame of %d bytes came out of the %s crossing, but none is inside", len(out.Data), x.name)
@@ -143,6 +143,8 @@ func (x *crossing) checkCut(out *Frame) {
 	case x.inside[i].first > x.excusedUntil:
 		x.c.fail(x.port, x.inside[i], "the %s crossing cut a frame short after %d bytes, though nothing was reset or stopped",
 			x.name, len(out.Data)-out.lastBeat)
+	default:
+		x.inside[i].cut = true
 	}
 }
 

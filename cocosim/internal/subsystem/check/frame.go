@@ -25,6 +25,7 @@ type Frame struct {
 	marked      bool // with tuser
 	holed       bool // tkeep left a byte out
 	intoCycle   Time // how long after its cycle's boundary it left the core
+	cut         bool // its beginning has come out, marked as bad
 }
 
 // add appends a beat of a bus with so many bytes.
