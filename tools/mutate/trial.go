@@ -21,6 +21,15 @@ const perBuild = 400
 // broadest are the scenarios that catch most soonest.
 var broadest = []string{"registers", "drops", "brim", "edge-changes", "retime", "two-cores", "modes", "buffer"}
 
+// atWideEdges are the scenarios for an edge port on a wide bus, where a clock costs most. The others gain
+// nothing from the two together, and have been played on a narrow one.
+var atWideEdges = []string{
+	"edge-lookup", "edge-headers", "edge-line-rate", "edge-hog", "edge-changes", "edge-overload", "decapsulation", "playout",
+	"registers", "headers", "line-rate", "gaps", "reset",
+}
+
+const wideBus = 512 // bits
+
 func broadestFirst(all []cocosim.Scenario) (names []string) {
 	for _, s := range all {
 		names = append(names, s.Name)
@@ -44,6 +53,9 @@ func (s *subject) newSchedule() *schedule {
 	scenarios := cocosim.Scenarios()
 	if s.subsystem {
 		scenarios = cocosim.SubsystemScenarios()
+	}
+	if s.design.HasEdge() && s.design.Width >= wideBus {
+		scenarios = slices.DeleteFunc(scenarios, func(s cocosim.Scenario) bool { return !slices.Contains(atWideEdges, s.Name) })
 	}
 	return &schedule{broadestFirst(scenarios), map[string]int64{}, map[[2]string]record{}}
 }
