@@ -133,17 +133,10 @@ var raisedPattern = regexp.MustCompile(`Output +(\d+) .*was asserted`)
 func (s solver) stepAtOnce(ctx context.Context, c *circuit, rises []property) (obstacle string, err error) {
 	limited, cancel := context.WithTimeout(ctx, s.limit)
 	defer cancel()
-	// The claims are easy once the lemmas are known. Those of a loop are many, so they wait for the rest.
-	rank := func(p property) int {
-		switch {
-		case strings.HasPrefix(p.name, "lemma_"):
-			return 0
-		case strings.Contains(p.name, "lemma_"):
-			return 1
-		}
-		return 2
-	}
-	slices.SortStableFunc(rises, func(a, b property) int { return rank(a) - rank(b) })
+	// The lemmas of a loop are most of the work. They go last, so that a fault elsewhere shows sooner.
+	inLoop := func(p property) bool { return strings.HasSuffix(p.name, ".lemma_holds") }
+	alone := func(p property) bool { return !inLoop(p) }
+	rises = slices.Concat(slices.DeleteFunc(slices.Clone(rises), inLoop), slices.DeleteFunc(rises, alone))
 	log, err := s.ask(limited, c.withLatch(), rises, nil, "bmc3 -F 1 -g")
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):

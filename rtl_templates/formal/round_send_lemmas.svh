@@ -75,6 +75,7 @@ always_comb begin
         round_q.bytes + GUARD <= cycle_bytes && is_a_list(unstarted_q) && is_a_list(unmarked_q));
     lemma_waiting_round: assert (!round_waits || unstarted_q == round_q);
     lemma_room: assert (!counting || room_left + (GUARD + 24) <= due + was_longer);
+    lemma_length: assert (!other_starts || starting[LEN_W-1:0] >= 59);
     lemma_debt: assert (paced == busy_q && busy_q < pcsq_pkg::MAX_FRAME + 2 ** 8);
     lemma_frame_fits: assert (busy_q == '0 || busy_q + SHORTFALL <= due_q);
     lemma_round_fits: assert (current == '0 || busy_q + current.bytes + GUARD <= due_q);
@@ -293,6 +294,7 @@ always_comb begin
     lemma_frames_add_up: assert (gate_open ?
         ended_q + in_frame + current.frames + 24'd0 == at_gate_q[ROWS_W-1:0] &&
         at_gate_q[ROUND_W-1] == (at_gate_q[ROWS_W-1:0] == 1) : ended_q == '0);
+    lemma_frames_are_few: assert (!gate_open || at_gate_q[ROWS_W-1:0] < 2 ** COUNT_W);
     lemma_gate_has_the_newest: assert (!gate_open || (age > ANNOUNCE && age <= START) ||
         (at_gate_q == newest && round_q != '0));
     lemma_tracked: assert (dut_rounds == pins_open + 2'(pending) && behind_head + tracked_valid == dut_rounds &&
