@@ -28,7 +28,7 @@ var faults = []struct {
 }{
 	{"sending-queue", "not_the_sending_queue", edit{"cycle_queues", "!sending3_q[c] && ", ""}},
 	{"sending-queue", "not_behind_an_older_round", edit{"cycle_queues", " && !is_held", ""}},
-	{"one-shift", "own_queue_or_the_next", edit{"admission", "CHAIN_W'(queue) :", "CHAIN_W'(queue + shift4) :"}},
+	{"one-shift", "own_queue_or_the_next", edit{"admission", "= chain4_q;", "= chain4_q + CHAIN_W'(shift4);"}},
 	{"one-shift", "never_a_lap_early", edit{"cycle_queues", "{ahead2_q == EPOCH_W'(QUEUES - 1),", "{1'b0,"}},
 	{"one-shift", "no_overtaking", edit{"cycle_queues", " && !is_closed", ""}},
 	{"budget", "within_the_budget", edit{"cycle_queues", "(1 + pcsq_pkg::WIRE_OVERHEAD)", "(1)"}},
