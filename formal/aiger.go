@@ -16,8 +16,8 @@ select -write properties.txt @properties
 expose @properties
 `
 
-	// aigmap is much quicker than techmap, so it gets every cell that it knows. Its adders ripple.
-	wordsToRipples = `alumacc t:$lt t:$le t:$gt t:$ge t:$mul
+	// aigmap is much quicker than techmap, so it gets every cell that it knows. It makes chains of gates.
+	wordsToChains = `alumacc t:$lt t:$le t:$gt t:$ge t:$mul
 maccmap
 techmap t:$add t:$sub t:$alu t:$mux t:$eq t:$ne t:$and t:$or t:$xor t:$not t:$logic_* t:$reduce_* %% %n
 `
@@ -30,8 +30,8 @@ write_aiger -zinit -symbols -vmap model.map model.aig
 
 // newSolver has Yosys make a proof's circuit, in an empty folder.
 func newSolver(ctx context.Context, dir string, p Proof, design string, texts sources, limit time.Duration) (solver, error) {
-	wordsToGates := wordsToRipples
-	if p.lookahead {
+	wordsToGates := wordsToChains
+	if p.trees {
 		wordsToGates = "techmap\n"
 	}
 	m, err := elaborate(ctx, dir, texts, func(lower string) string {

@@ -22,7 +22,7 @@ type Proof struct {
 	quick     bool
 	induction int            // clocks that the induction looks back; 0 leaves the invariant to PDR
 	easySteps bool           // each lemma's step is quick, so the solver may take them all at once
-	lookahead bool           // its sums are easier for ABC as techmap's carry-lookahead adders
+	trees     bool           // ABC needs its wide sums and comparisons as techmap's trees, and not as aigmap's chains
 	search    int            // clocks after which a search for a cover or a failure gives up
 	shrink    map[string]int // constants of the package that the proof replaces
 	reduced   bool           // its own module has sizes below the design's
@@ -56,7 +56,7 @@ var proofs = slices.Concat([]Proof{{
 		"admission keeps to its rows, which leave two pages a queue and the spare pages",
 		"nothing is appended before ready, and a row is taken two clocks after its append or later",
 	},
-	induction: 2, lookahead: true, search: 60,
+	induction: 2, trees: true, search: 60,
 	shrink: map[string]int{"CHAINS": 2, "PAGES": 10, "PAGE_ROWS": 4},
 }, {
 	Name:  "timer",
@@ -78,7 +78,7 @@ var proofs = slices.Concat([]Proof{{
 	Name:    "stream",
 	Shows:   "the output keeps the AXI-Stream rules, with no gap in a frame",
 	Assumes: []string{},
-	quick:   true, search: 20,
+	quick:   true, trees: true, search: 20,
 }, {
 	Name:  "axi-lite",
 	Shows: "the register port keeps the AXI4-Lite rules, and answers each request",
