@@ -110,6 +110,7 @@ var namedDesigns = []namedDesign{
 	{name: "four ports", keys: "ports: 4"},
 	{name: "subsystem, following", keys: "follow: 0, probe_interval: 100us", subsystem: true},
 	{name: "edge port", keys: "port_config: [{port: 0, edge: true}]"},
+	{name: "edge port, playout", keys: "port_config: [{port: 0, edge: true, playout: true}]"},
 	{name: "two ports, one an edge", keys: "ports: 2, hairpin: false, port_config: [{port: 0, edge: true}]"},
 }
 

@@ -45,11 +45,11 @@ func (c chance) settings() spec.Settings {
 		"ports":  c.pick(1, 1, 1, 2, 2, 3, 4, 1+c.IntN(8)),
 		"queues": c.pick(2, 3, 4, 2+c.IntN(15), 2+c.IntN(15), 2+c.IntN(62), 2+c.IntN(254)),
 		"cycle":  c.pick(200+c.IntN(2000), 2000+c.IntN(20_000), 1000*(1+c.IntN(60))) + decimals + "ns",
-		"rate":   c.pick(1, 2.5, 10, 10, 25, 40, 50, 100, 100, 1+c.IntN(120)) + "G",
+		"rate":   c.pick(1, 2.5, 10, 10, 25, 40, 50, 100, 100, 200, 1+c.IntN(120)) + "G",
 	}
 	// Each of these is left at its default three times in five.
 	for _, optional := range [][2]string{
-		{"width", c.pick(64, 128, 256, 512)},
+		{"width", c.pick(64, 128, 256, 512, 1024)},
 		{"clock", fmt.Sprintf("%d.%03dMHz", 100+c.IntN(400), c.IntN(1000))},
 		{"buffer", fmt.Sprint(16+c.IntN(1000), "KiB")},
 		{"max_frame", c.pick(128+c.IntN(400), 1514, 1522, 2000+c.IntN(14_000))},
