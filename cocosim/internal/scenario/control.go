@@ -104,6 +104,7 @@ func registers(b *bench.Bench) {
 	}
 	b.Drain()
 	interrupts(b)
+	b.SetCycle(d.Timing.MinCycleNS) // The one limit that was left out above, and that retime meets only by chance.
 	b.CheckCounters()
 }
 
