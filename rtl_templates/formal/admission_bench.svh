@@ -43,7 +43,12 @@ pcsq_admission u_dut (
   .clk, .rst, .tick, .cycle, .epoch, .budget, .queue_frames, .in_valid, .in_ts, .in_last, .in_index,
   .in_source, .in_descriptor, .ts_freed, .be_freed, .vacate, .vacated,
   .write, .chain, .ts, .index, .round_valid, .round_queue, .ev_valid, .ev_reason, .ev_ts, .ev_queue,
-  .ev_shift, .last, .last_byte(its_last_byte), .queue, .restamp, .round_rows, .round_frames
+`ifdef REGISTERED_FLAGS
+`else
+  // Only round-fill reads these, and the admission of pcsq 0.1.0 does not have them all.
+  .last, .last_byte(its_last_byte), .queue, .restamp, .round_rows, .round_frames,
+`endif
+  .ev_shift
 );
 
 `ifdef REGISTERED_FLAGS
