@@ -65,11 +65,11 @@ var faults = []struct {
 	{"never-early", "hold_is_divided_exactly", edit{"hold_divider", "{length2_q - 1'b1,", "{length2_q,"}},
 	{"calendar", "total_counts_each_page", edit{"calendar", " + PAGE_W'(cycles)", ""}},
 	{"calendar", "frames_leave_in_order", edit{"slot_lists", "follows2_q ? frame3_q : old_last", "old_last"}},
-	{"async-fifo", "no_word_is_made_up", edit{"async_fifo", "read_after != write_seen", "read_at != write_seen"}},
+	{"async-fifo", "no_word_is_made_up", edit{"async_fifo", " && !(pop && one_left)", ""}},
 	{"async-fifo", "words_keep_their_value", edit{"async_fifo", ".read_addr(read_next)", ".read_addr(read_at)"}},
 	// A binary count, whose bits change together. Only the late bits of settling.map show it.
-	{"async-fifo", "drained_means_empty", edit{"gray_count", ".in(gray_d), .to_clk, .out(gray_seen));",
-		".in(clear ? '0 : step ? next : count_q), .to_clk, .out(plain));\n  assign gray_seen = plain ^ (plain >> 1);\n  logic [WIDTH-1:0] plain;"}},
+	{"async-fifo", "drained_means_empty", edit{"gray_count", ".in(gray_d), .to_clk, .out(seen));",
+		".in(clear ? '0 : step ? next : count_q), .to_clk, .out(plain));\n  assign seen = plain ^ (plain >> 1);\n  logic [WIDTH-1:0] plain;"}},
 	{"clock-link", "used_only_when_in_step", edit{"clock_link", "CLEAR_FROM = 8", "CLEAR_FROM = 7"}},
 	{"clock-link", "used_only_when_in_step", edit{"clock_link", "running_seen && !far_clear_d && ", "running_seen && "}},
 }

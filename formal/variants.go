@@ -16,6 +16,8 @@ var variants = map[string]*regexp.Regexp{
 	"NEXT_FRAMES": regexp.MustCompile(`\bu_next_frames\b`),
 	// The gate has a second limit on best effort, from playout.
 	"HELD_ROOM": regexp.MustCompile(`\bheld_room\b`),
+	// The held lane learns of each start and of the class at G1, and not of when a frame may start.
+	"LANE_IS_TOLD_THE_CLASS": regexp.MustCompile(`\bis_held1\b`),
 	// The node can follow a neighbour.
 	"FOLLOWS": regexp.MustCompile(`input +wire logic +followed\b`),
 	// More than one ingress has a path to an egress.

@@ -18,7 +18,7 @@ var modules = strings.Fields(`
 	follower trimmer node_regs timebase
 	framer field_tap vlan_counter header_fields classifier slide word_pick tlv_reader srv6_parser inner_parser
 	frame_parser header_hold funnel decapsulator end_x tag_resolver receive_event ingress
-	crosspoint crosspoint_rows congestion arrival_order fabric
+	crosspoint cleared_ram crosspoint_rows congestion arrival_order fabric
 	edge_regs edge_control edge_keys match_table edge_lookup edge_shaper hold_writer job_maker flow_counters
 	outer_header row_joiner encapsulator edge_in
 	cycle_queues free_rows admission row_writer page_chains prefetch lanes slow_wire next_frames send_gate

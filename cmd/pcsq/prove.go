@@ -75,11 +75,8 @@ func chosenProofs(c *cli.Context) ([]formal.Proof, error) {
 	return proofs, nil
 }
 
-// slowProof may not finish on a wide bus. A plain prove would then fail on a sound design.
-const slowProof = "round-send"
-
-// proofsThatFit leaves out the proofs of modules that the design lacks, those that need newer RTL,
-// and the slow one, unless they were asked for by name.
+// proofsThatFit leaves out the proofs of modules that the design lacks, and those that need newer
+// RTL, unless they were asked for by name.
 func proofsThatFit(c *cli.Context, d *spec.Design, files []gen.File, proofs []formal.Proof) (fit []formal.Proof, err error) {
 	var tooNew []string
 	for _, p := range proofs {
@@ -89,8 +86,6 @@ func proofsThatFit(c *cli.Context, d *spec.Design, files []gen.File, proofs []fo
 			return nil, err
 		case !c.IsSet("proof") && !p.Fits(files):
 			tooNew = append(tooNew, p.Name)
-		case p.Name == slowProof && !c.IsSet("proof") && !c.IsSet("sby"):
-			warn(c, "the proof "+slowProof+" is left out, as it may not finish on a wide bus; --proof "+slowProof+" runs it")
 		case err == nil:
 			fit = append(fit, p)
 		}

@@ -16,9 +16,12 @@ module pcsq_prove_axi_lite (input wire logic clk);
   logic [31:0] rdata, bus_data;
   logic [15:2] bus_addr;
 
-  logic [15:8] next_addr;  // a core of pcsq 0.1.0 has no such port
-
-  pcsq_axil_slave u_dut (.*);
+  // The ports are named, since next_addr is not in every core.
+  pcsq_axil_slave u_dut (
+    .clk, .rst, .awaddr, .awvalid, .awready, .wdata, .wstrb, .wvalid, .wready, .bresp, .bvalid,
+    .bready, .araddr, .arvalid, .arready, .rdata, .rresp, .rvalid, .rready, .bus_write, .bus_read,
+    .bus_addr, .bus_data, .done, .error, .read_data
+  );
 
   pcsq_formal_axil_rules #(.PATIENCE(PATIENCE)) u_rules (.*);
 

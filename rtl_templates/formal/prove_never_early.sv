@@ -99,8 +99,12 @@ module pcsq_prove_never_early (input wire logic clk);
     .clk, .rst, .has_room, .take, .take_first(take), .in_last_byte(MARKED - !take_marked),
     .in_queue(CYCLE_W'(0)), .in_offset(take_marked ? marked_offset : other_offset), .arrives(1'b0),
     .in_data(WIDTH'(0)), .valid, .offset, .due, .started, .ts_ready(1'b0), .ts_last_byte(LEN_W'(0)),
-    .ts_pad_beats(3'd0), .ready, .last_byte, .start, .advance(1'b1), .is_ts(1'b1), .read(read_q),
-    .other_data(WIDTH'(0))
+`ifdef LANE_IS_TOLD_THE_CLASS
+    .start, .is_ts(1'b1),
+`else
+    .may_start(wants_start),
+`endif
+    .ts_pad_beats(3'd0), .ready, .last_byte, .advance(1'b1), .read(read_q), .other_data(WIDTH'(0))
   );
 
   pcsq_release_timer u_timer (

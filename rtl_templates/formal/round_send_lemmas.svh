@@ -94,15 +94,22 @@ end
 `ifdef NEXT_FRAMES
 (* peek = "u_dut.u_send_gate.u_next_frames.full_q" *) logic [TS-1:0]       dut_has_first;
 (* peek = "u_dut.u_send_gate.u_next_frames.firsts" *) logic [TS*LEN_W-1:0] dut_firsts;
+(* peek = "u_dut.u_send_gate.u_next_frames.long_q" *) logic [TS-1:0]       dut_long;
 
 // A gate of 1,024 bits keeps each best-effort lane's first frame, whose length is as legal as the lane's.
-logic firsts_legal;
+logic          firsts_legal;
+logic [TS-1:0] long_firsts;
+
+for (genvar p = 0; p < TS; p++) begin : g_first
+  assign long_firsts[p] = dut_firsts[p*LEN_W+:LEN_W] >> BYTE_W != '0;
+end
 
 pcsq_formal_lane_rules #(.LANES(TS)) u_firsts (
   .clk, .rst, .ready(dut_has_first), .last_bytes(dut_firsts), .start('0), .legal(firsts_legal)
 );
 
 pcsq_formal_lemma u_firsts_legal (.rst, .holds(firsts_legal));
+pcsq_formal_lemma u_long_flags (.rst, .holds(((dut_long ^ long_firsts) & dut_has_first) == '0));
 `endif
 
 // The prefetcher. It grants the read port a clock before the take, and hears of a read a clock late.

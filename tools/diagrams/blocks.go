@@ -15,7 +15,7 @@ import (
 const topOfBlocks = "node"
 
 // smallCells serve all over the design, and would only crowd the boxes.
-var smallCells = []string{"ram", "fifo", "delay", "pipe", "reset_copy"}
+var smallCells = []string{"ram", "cleared_ram", "fifo", "delay", "pipe", "reset_copy"}
 
 // A block is a box. One that stands for one module lists that module's children, and one that
 // stands for several lists those.

@@ -37,7 +37,7 @@ var faults = []fault{
 	{"tready is ignored", "tx_pins", "take_q <= «!tvalid»;", "1'b1", Named("stalls"), "changed while tready was low"},
 	{"the core waits for a dead MAC", "tx_crossing", "room || «!near_open»", "1'b0", Named("stopped-clock"), "the core is stalled"},
 	{"dropped frames are not counted", "tx_crossing", "far_lost_q  <= «dropped || (drop && head_last)»", "dropped", Named("mac-reset"), "tx_lost is"},
-	{"a frame on the pins is not counted", "tx_pins", "dropped = «muted» &&", "1'b0", Named("mac-reset"), "tx_lost is"},
+	{"a frame on the pins is not counted", "tx_pins", "dropped  = «emptying» &&", "1'b0", Named("mac-reset"), "tx_lost is"},
 	{"a cut frame is not counted", "rx_crossing", "|| («rx_rst_q && in_frame_q»);", "1'b0", Named("mac-reset"), "rx_lost is"},
 	{"a cut frame runs into the next", "rx_crossing", "abandon = «core_in_frame_q» &&", "1'b0", Named("mac-reset"), "receive crossing changed a frame"},
 	{"a bad frame passes for good", "rx_crossing", "(«head_user» || head_cut)", "1'b0", Named("unrelated"), "it has tuser false"},
