@@ -55,6 +55,7 @@ var faults = []struct {
 	{"round-fill", "frames_add_up", edit{"cycle_queues", "rows_so_far + rows4_q", "rows_so_far + 1'b1"}},
 	{"round-fill", "stamp_names_the_queue", edit{"row_writer", "16'(queue) + 1'b1", "16'(queue)"}},
 	{"round-send", "row_is_sent_as_it_was_read", edit{"send_gate", "!(row2_q || probe2_q)", "!(row1 || probe2_q)"}},
+	{"round-send", "row_is_not_late", edit{"send_gate", "= free && ready[TS];", "= free && ready[TS] && !probe_want;"}},
 	{"round-send", "queue_is_vacated_in_time", edit{"round_tracker", "= ending && have_round", "= 1'b0 && have_round"}},
 	{"booking", "no_more_than_booked", edit{"edge_shaper", "- {1'b0, frames14_q})", "- {1'b0, frames14_q} - 1'b1)"}},
 	{"booking", "never_an_earlier_cycle", edit{"edge_shaper", "int i = RECENT - 1;", "int i = RECENT - 2;"}},

@@ -104,6 +104,16 @@ func (g *grid) at(clock int64) *boundary {
 	return b
 }
 
+// cutBetween reports whether sync_in has restarted the grid after one clock, and by another.
+func (g *grid) cutBetween(after, by int64) bool {
+	for b := g.latest; b != nil && b.clock > after; b = b.before {
+		if b.cut && b.clock <= by {
+			return true
+		}
+	}
+	return false
+}
+
 // restarting reports whether a clock lies between a rise of sync_in and the boundary that it brings.
 func (g *grid) restarting(clock, syncToTick int64) bool {
 	for b := g.latest; b != nil && b.clock > clock; b = b.before {

@@ -61,7 +61,11 @@ func (c *Checker) beginRelease(p *port) {
 	r := &o.release
 	_, r.upTo = c.timeAt(c.now - c.design.sheet.holdLag)
 	r.due = w.lastStall < c.now-gateClocks && c.heldIsDue(o, c.now)
-	r.overdue = w.lastStall < w.shown-gateClocks && float64(c.now-1) >= r.freeBy && c.heldIsDue(o, c.now-1)
+	freeBy := r.freeBy
+	if c.grid.cutBetween(w.base, c.now) { // The frame before was chosen to fit a cycle that sync_in then cut short.
+		freeBy = max(freeBy, float64(w.base)+w.freeBy+p.perByte)
+	}
+	r.overdue = w.lastStall < w.shown-gateClocks && float64(c.now-1) >= freeBy && c.heldIsDue(o, c.now-1)
 }
 
 // heldFrameSent returns the held frame that has just left, or nil if it was the round's.

@@ -52,6 +52,7 @@ func playout(b *bench.Bench) {
 		}}
 		p.everyHold()
 		p.crowds()
+		p.cuts()
 		p.play()
 	}
 	if len(local) > 0 {
@@ -125,6 +126,23 @@ func (p *player) crowds() {
 		for i := range frames {
 			p.MACs[p.in].Send(bench.Unpaced(p.frame(first+int64(i*stepNS), spec.MinFrame)))
 		}
+		p.Drain()
+		p.Settle()
+	}
+}
+
+// cuts has sync_in end a cycle while long best-effort frames fill the wire, so that a frame which was
+// held until late in that cycle falls due behind one of them.
+func (p *player) cuts() {
+	m, length := &p.MACs[p.in], min(p.longest, max(spec.MinFrame, p.Budget(p.out)/2))
+	for sixteenths := range int64(8) {
+		p.Write(spec.RegSync, 1)
+		holdCycle(p.Bench)
+		m.Send(p.frame(int64(p.CycleNS)-1, spec.MinFrame))
+		m.Feed = func() traffic.Arrival { return bench.Unpaced(p.BE(p.out, 0, length)) }
+		p.NextCycle()
+		p.Run(sixteenths * p.CycleClocks() / 16)
+		p.PulseSync()
 		p.Drain()
 		p.Settle()
 	}
