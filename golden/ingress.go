@@ -159,7 +159,7 @@ func (g *ingress) release(c *Core, p *port, b *heldBeat) {
 	}
 	tagReason := spec.NotDropped
 	if f.ts {
-		e.plan, tagReason = planTag(&f.sid, &p.mapping.mapper, c.shape.queues, c.time.tagMax)
+		e.plan, tagReason = planTag(&f.sid, &p.mapping.mapper, c.shape.queues, c.time.window, c.time.tagMax)
 	}
 	longest, routed := c.design.MaxFrame, !f.probe && f.reason == spec.NotDropped
 	if routed {
@@ -229,7 +229,7 @@ func (g *ingress) report(c *Core, p *port) {
 		ev.TS, ev.Egress, ev.Demoted = f.ts, f.egress, f.demoted
 		if f.ts {
 			var ahead int
-			ahead, ev.Outside = e.plan.ahead(e.view.cycle, c.shape.queues, c.time.window)
+			ahead, ev.Outside = e.plan.ahead(e.view.cycle, c.shape.queues)
 			f.due, ev.Unmapped = e.view.epoch+ahead, e.plan.unmapped
 		}
 		// A stored frame lives on in the fabric. Any other ends here.

@@ -7,12 +7,13 @@ type tagPlan struct {
 	mode     spec.Mode // as it acts: a mapped SID may act as relative
 	tag      int
 	target   int // the cycle that the tag or the stamp names, from 0
+	window   int // as it was when the tag was checked; the two together keep a frame within a rotation
 	unmapped bool
 }
 
 // planTag checks a SID's tag and stamp.
-func planTag(sid *spec.SID, m *cycleMapper, queues, tagMax int) (tagPlan, spec.Reason) {
-	p := tagPlan{mode: sid.Mode, tag: int(sid.Tag)}
+func planTag(sid *spec.SID, m *cycleMapper, queues, window, tagMax int) (tagPlan, spec.Reason) {
+	p := tagPlan{mode: sid.Mode, tag: int(sid.Tag), window: window}
 	offset, valid := m.mapping()
 	if stamp := int(sid.Stamp); p.mode == spec.Mapped {
 		switch {
@@ -35,7 +36,7 @@ func planTag(sid *spec.SID, m *cycleMapper, queues, tagMax int) (tagPlan, spec.R
 }
 
 // ahead is how many cycles after the current one the frame is due.
-func (p *tagPlan) ahead(current, queues, window int) (cycles int, outside bool) {
+func (p *tagPlan) ahead(current, queues int) (cycles int, outside bool) {
 	if p.mode == spec.Relative {
 		return p.tag, false
 	}
@@ -43,7 +44,7 @@ func (p *tagPlan) ahead(current, queues, window int) (cycles int, outside bool) 
 	switch {
 	case p.mode == spec.Absolute:
 		return lead, false
-	case lead == 0 || lead > window:
+	case lead == 0 || lead > p.window:
 		return 1, true
 	}
 	return lead + p.tag - 1, false

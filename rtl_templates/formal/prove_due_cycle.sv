@@ -75,25 +75,23 @@ module pcsq_prove_due_cycle (input wire logic clk);
     wrapped = CYCLE_W'(sum >= QUEUES ? sum - 10'(QUEUES) : sum);
   endfunction
 
-  logic               mapped0, mapped1_q, inside1, inside2_q, inside3_q, same_window;
+  logic               mapped0, mapped1_q, inside1, inside2_q, inside3_q;
   logic [CYCLE_W-1:0] y0, y1_q, named1_q, tag1_q, lead1;  // y is the cycle that the stamp maps to
   logic [EPOCH_W-1:0] wanted1, wanted2_q, wanted3_q;
-  logic [8:0]         window_q;
+  logic [8:0]         window1_q;
 
   assign mapped0 = mode == pcsq_pkg::MODE_MAPPED % 4 && map_valid && map_offset < QUEUES &&
                    stamp >= 1 && stamp <= QUEUES && tag >= 1 && tag <= tag_max;
   assign y0      = wrapped(10'(stamp) - 1'b1 + map_offset);
   assign lead1   = wrapped(y1_q + 10'(QUEUES) - in_cycle);  // boundaries until y starts
-  assign inside1 = mapped1_q && begun_q && same_window && lead1 >= 1 && lead1 <= window;
+  assign inside1 = mapped1_q && begun_q && lead1 >= 1 && lead1 <= window1_q;
   assign wanted1 = in_epoch + lead1 + tag1_q - 1'b1;
 
-  assign same_window = window == window_q;
-
   always_ff @(posedge clk) begin
-    {window_q, y1_q, tag1_q} <= {window, y0, CYCLE_W'(tag)};
-    {wanted2_q, wanted3_q}   <= {wanted1, wanted2_q};
-    named1_q                 <= wrapped(y0 + 10'(tag) - 1'b1);
-    {mapped1_q, inside2_q, inside3_q} <= rst ? '0 : {mapped0, inside1, inside2_q && same_window};
+    {window1_q, y1_q, tag1_q} <= {window, y0, CYCLE_W'(tag)};
+    {wanted2_q, wanted3_q}    <= {wanted1, wanted2_q};
+    named1_q                  <= wrapped(y0 + 10'(tag) - 1'b1);
+    {mapped1_q, inside2_q, inside3_q} <= rst ? '0 : {mapped0, inside1, inside2_q};
   end
 
   // Any one such frame, from the first clock in which it can reach admission until its cycle starts.
@@ -122,7 +120,7 @@ module pcsq_prove_due_cycle (input wire logic clk);
           (!running || {admit_cycle, admit_epoch} == {old_cycle, old_epoch}));
       pins_follow_admission: assert ({wire_reload, send_rotate, cycle_tick} == {rule_reload, rule_rotate, rule_tick} &&
           (!running || age < SEND_LEAD || cycle_id == admit_cycle + 1));
-      frame_is_accepted: assert (!(mapped0 && (bad_stamp || bad_tag)) && !(inside2_q && same_window && outside2));
+      frame_is_accepted: assert (!(mapped0 && (bad_stamp || bad_tag)) && !(inside2_q && outside2));
       frame_gets_its_epoch: assert (!inside3_q || due3 == wanted3_q);
       epoch_is_the_named_cycle: assert (!following ||
           (ahead < QUEUES && wrapped(admit_cycle + 10'(ahead)) == its_cycle));
@@ -132,7 +130,7 @@ module pcsq_prove_due_cycle (input wire logic clk);
           in_epoch == '0 && admit_epoch == '0));
 
       comes_with_a_boundary: cover (inside1 && rotate);
-      comes_a_whole_window_early: cover (inside1 && lead1 == window);
+      comes_a_whole_window_early: cover (inside1 && lead1 == window1_q);
       named_cycle_starts: cover (following_q && admit_tick && ahead == '0);
     end
   end

@@ -104,14 +104,14 @@ func (g *grid) at(clock int64) *boundary {
 	return b
 }
 
-// cutBetween reports whether sync_in has restarted the grid after one clock, and by another.
-func (g *grid) cutBetween(after, by int64) bool {
+// cutBetween returns the first boundary that sync_in has brought after one clock and by another, or nil.
+func (g *grid) cutBetween(after, by int64) (cut *boundary) {
 	for b := g.latest; b != nil && b.clock > after; b = b.before {
 		if b.cut && b.clock <= by {
-			return true
+			cut = b
 		}
 	}
-	return false
+	return cut
 }
 
 // restarting reports whether a clock lies between a rise of sync_in and the boundary that it brings.

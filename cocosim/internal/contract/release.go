@@ -62,7 +62,8 @@ func (c *Checker) beginRelease(p *port) {
 	_, r.upTo = c.timeAt(c.now - c.design.sheet.holdLag)
 	r.due = w.lastStall < c.now-gateClocks && c.heldIsDue(o, c.now)
 	freeBy := r.freeBy
-	if c.grid.cutBetween(w.base, c.now) { // The frame before was chosen to fit a cycle that sync_in then cut short.
+	// The frame before could not know that sync_in would cut its cycle short, and bring a held frame forward.
+	if cut := c.grid.cutBetween(w.base, c.now); cut != nil && !c.heldIsDue(o, cut.clock-1) {
 		freeBy = max(freeBy, float64(w.base)+w.freeBy+p.perByte)
 	}
 	r.overdue = w.lastStall < w.shown-gateClocks && float64(c.now-1) >= freeBy && c.heldIsDue(o, c.now-1)
