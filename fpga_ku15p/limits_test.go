@@ -33,7 +33,10 @@ func TestAreaLimits(t *testing.T) {
 	if edge, edgeLevels := estimate("port_edge=0:true"); edge.Total.LUT > 15_000 || edgeLevels > levels {
 		t.Error("an edge port is too large or too deep")
 	}
-	four, _ := estimate("ports=4")
+	four, fourLevels := estimate("ports=4")
+	if fourLevels > levels {
+		t.Error("four ports cost another level")
+	}
 	if used := four.Total; used.LUT > 60_000 || used.BRAM >= 0.8*capacity.BRAM || 10*used.URAM >= 8*capacity.URAM {
 		t.Error("four ports do not fit")
 	}
@@ -45,8 +48,8 @@ func fanoutFaults(r *Report) (faults []string) {
 	}
 	for _, f := range r.Fanouts {
 		limit := 1100
-		// The bus's address reaches each register, and the copy that a read makes of it.
-		if f.From == "rst" || strings.Contains(f.From, "u_axil_slave.addr_q") || strings.HasSuffix(f.From, "beyond_q") {
+		// Whether the bus's address lies beyond the registers reaches each register, and the copy that a read makes of it.
+		if f.From == "rst" || strings.HasSuffix(f.From, "beyond_q") {
 			limit = 1400
 		}
 		if f.Registers > limit {

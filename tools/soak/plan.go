@@ -29,7 +29,7 @@ var subjects = []subject{
 	// Its counters of bytes pass 2³² after about 120 million clocks.
 	{name: "200G", keys: "rate: 200G", lockStep: 150, model: 10, unbroken: true},
 	{name: "10G", keys: "rate: 10G, cycle: 2us, queues: 4", lockStep: 420, model: 480},
-	// Its time passes 2³² ns after 86 million clocks.
+	// Its one run in lock step is five seconds without a reset.
 	{name: "slow-clock", keys: "rate: 1G, width: 64, clock: 20MHz, cycle: 25us, queues: 8", lockStep: 100, model: 450, unbroken: true},
 	{name: "follow", keys: "rate: 25G, width: 128, clock: 200MHz, cycle: 4us, follow: 0, probe_interval: 40us", lockStep: 50, model: 10},
 	{name: "four-ports", keys: "ports: 4", lockStep: 10, model: 10},
