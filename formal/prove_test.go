@@ -47,7 +47,7 @@ var faults = []struct {
 	{"mapping", "mapping_never_changes", edit{"cycle_mapper", "if (!learned_q || drift) begin", "begin"}},
 	{"due-cycle", "frame_gets_its_epoch", edit{"tag_resolver", "tag1_q - CYCLE_W'(mapped1_q)", "tag1_q"}},
 	{"due-cycle", "frame_is_accepted", edit{"tag_resolver", "9'(lead2_q) > window", "9'(lead2_q) >= window"}},
-	{"due-cycle", "frame_is_accepted", edit{"tag_resolver", "<= window1_q;", "<= window;"}},
+	{"due-cycle", "stray_frame_is_marked", edit{"tag_resolver", "<= window1_q;", "<= window;"}},
 	{"due-cycle", "admission_follows_ingress", edit{"timeline", ".CLOCKS(ADMIT_LAG)", ".CLOCKS(ADMIT_LAG - 1)"}},
 	{"due-cycle", "pins_follow_admission", edit{"timeline", ".CLOCKS(RELOAD_LEAD)", ".CLOCKS(RELOAD_LEAD + 1)"}},
 	{"fabric-wait", "frame_waits_only_for_the_backlog", edit{"fabric", "= ready && offered[TS];", "= ready && offered[TS] && !offered[BE];"}},

@@ -75,7 +75,7 @@ module pcsq_prove_due_cycle (input wire logic clk);
     wrapped = CYCLE_W'(sum >= QUEUES ? sum - 10'(QUEUES) : sum);
   endfunction
 
-  logic               mapped0, mapped1_q, inside1, inside2_q, inside3_q;
+  logic               mapped0, mapped1_q, inside1, inside2_q, inside3_q, stray2_q;
   logic [CYCLE_W-1:0] y0, y1_q, named1_q, tag1_q, lead1;  // y is the cycle that the stamp maps to
   logic [EPOCH_W-1:0] wanted1, wanted2_q, wanted3_q;
   logic [8:0]         window1_q;
@@ -91,6 +91,7 @@ module pcsq_prove_due_cycle (input wire logic clk);
     {window1_q, y1_q, tag1_q} <= {window, y0, CYCLE_W'(tag)};
     {wanted2_q, wanted3_q}    <= {wanted1, wanted2_q};
     named1_q                  <= wrapped(y0 + 10'(tag) - 1'b1);
+    stray2_q                  <= mapped1_q && begun_q && !inside1 && !rst;
     {mapped1_q, inside2_q, inside3_q} <= rst ? '0 : {mapped0, inside1, inside2_q};
   end
 
@@ -121,6 +122,7 @@ module pcsq_prove_due_cycle (input wire logic clk);
       pins_follow_admission: assert ({wire_reload, send_rotate, cycle_tick} == {rule_reload, rule_rotate, rule_tick} &&
           (!running || age < SEND_LEAD || cycle_id == admit_cycle + 1));
       frame_is_accepted: assert (!(mapped0 && (bad_stamp || bad_tag)) && !(inside2_q && outside2));
+      stray_frame_is_marked: assert (!stray2_q || outside2);
       frame_gets_its_epoch: assert (!inside3_q || due3 == wanted3_q);
       epoch_is_the_named_cycle: assert (!following ||
           (ahead < QUEUES && wrapped(admit_cycle + 10'(ahead)) == its_cycle));
