@@ -87,6 +87,9 @@ func find(t *testing.T, name string) (Proof, spec.Settings) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if p.quick && p.current { // With three queues no frame can come before its window.
+		return p, merging
+	}
 	if p.quick {
 		return p, small
 	}

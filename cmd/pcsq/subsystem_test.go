@@ -65,7 +65,7 @@ func TestProveFollowsAnEditedSubsystem(t *testing.T) {
 	testenv.Need(t, "yosys", "yosys-abc")
 	dir := filepath.Join(t.TempDir(), "core")
 	invoke(t, 0, "gen", "-o", dir, "--name", "edge", "--rate", "10G")
-	editFile(t, filepath.Join(dir, "subsystem", "edge_async_fifo.sv"), "read_after != write_seen", "read_at != write_seen")
+	editFile(t, filepath.Join(dir, "subsystem", "edge_async_fifo.sv"), " && !(pop && one_left)", "")
 	out, _ := invoke(t, 1, "prove", "--rtl", dir, "--proof", "async-fifo", "-o", dir)
 	contains(t, out, "no_word_is_made_up")
 }

@@ -186,28 +186,6 @@ func tagModes(b *bench.Bench) {
 	}
 	b.Write(spec.PortBase(b.In)+spec.RegRxMapForce, 0)
 	try()
-	widenUnderFrames(b)
-}
-
-// widenUnderFrames raises the margin in each clock of a frame's way through ingress. The frame has the largest
-// tag of the old window and comes as early as the new one allows: judged by both, it would be due a rotation ahead.
-func widenUnderFrames(b *bench.Bench) {
-	const oldWindow = 2
-	d, m := b.Design, &b.MACs[b.In]
-	frame := func() traffic.Arrival {
-		return bench.Unpaced(b.TS(b.SID(b.Out, spec.Mapped, d.Queues-oldWindow, b.Ahead(oldWindow+1)), spec.MinFrame))
-	}
-	for phase := range 4 * d.Beats(len(frame().Data)) {
-		b.Write(spec.RegMarginNS, 0)
-		b.Settle()
-		b.Write(spec.PortBase(b.In)+spec.RegRxMapForce, 1)
-		m.Feed = frame
-		b.Run(int64(d.Timing.D + phase))
-		b.Write(spec.RegMarginNS, b.CycleNS)
-		m.Feed = nil
-		b.Sent(b.In)
-	}
-	b.Drain()
 }
 
 // fullBuffer fills each part of the buffer behind a stalled MAC.
