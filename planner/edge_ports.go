@@ -48,6 +48,17 @@ func (n *network) entrance(f *Flow) *edgePort {
 // exit is the edge port that sends on a link, or nil.
 func (l *link) exit() *edgePort { return l.from.edges[l.port] }
 
+// ends lists an edge flow's entrance, if it has one, and every port that leads to its receiver.
+func (n *network) ends(f *Flow) (ports []*edgePort) {
+	if e := n.entrance(f); e != nil {
+		ports = append(ports, e)
+	}
+	for _, l := range n.byID[f.Dst].in {
+		ports = append(ports, l.exit())
+	}
+	return ports
+}
+
 // markDevices makes the receivers of edge flows devices, and the ports towards them edge ports.
 func (n *network) markDevices(flows []Flow, bad *faults) {
 	firstTo := map[*node]*Flow{}
@@ -211,11 +222,7 @@ func (n *network) choosePlayout(trips []edgeTrip) (changed bool) {
 		if !n.wantsPlayout(t.Flow, t.route, t.entrance) {
 			continue
 		}
-		ends := []*edgePort{t.entrance}
-		for _, l := range n.byID[t.Dst].in {
-			ends = append(ends, l.exit())
-		}
-		for _, e := range ends {
+		for _, e := range n.ends(t.Flow) {
 			changed, e.playout = changed || !e.playout, true
 		}
 	}

@@ -21,6 +21,8 @@ type network struct {
 	names     nodeNames
 	fromGraph bool // so it may be in several parts
 
+	barred map[flowKey]string // the flows that it was made without, and why; see keep_running.go
+
 	groups map[groupKey]int    // see groups.go
 	owned  map[[2]int]*pattern // of edge flows, by their period and share
 }

@@ -196,6 +196,9 @@ func (v *node) sendersRate() int64 {
 // entryRefusal says why a flow cannot enter the network at its first node, and what would help; or
 // returns two empty texts.
 func (n *network) entryRefusal(f *Flow) (reason, remedy string) {
+	if why := n.barred[f.key()]; why != "" {
+		return why, "plan afresh, so that the flows through that node are planned for its new design"
+	}
 	v := n.byID[f.Src]
 	for _, l := range v.out {
 		if l.to.sendsSIDs && l.to.ports[v.id] == l.to.sendersPort {

@@ -118,11 +118,11 @@ func newSearch(ctx context.Context, p *Problem, o *Options) (*search, error) {
 	for i := range p.Flows {
 		demands[i].Flow, s.demands[i] = &p.Flows[i], &demands[i]
 	}
-	hyperperiod, err := s.keep(p, o.Keep)
+	hyperperiod, err := s.keepAndSpare(p, o.Keep)
 	if err != nil {
 		return nil, err
 	}
-	s.calendar = newCalendar(n, p.Flows, hyperperiod)
+	s.calendar = newCalendar(s.network, p.Flows, hyperperiod)
 	if err := s.findOptions(); err != nil {
 		return nil, err
 	}
