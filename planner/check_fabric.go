@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -48,6 +49,7 @@ type stream struct {
 	cycle, span float64 // from one cycle to the next at least, and within which a cycle's frames end
 	bunching    float64 // how much closer than their wire times two frames may end
 	room        float64 // rows of its crosspoint
+	wired       float64 // the most cycles to which the wire's limit is applied as a whole
 }
 
 // gap is the shortest time from the last frame of one cycle to the first of the cycle n − 1 later.
@@ -61,7 +63,7 @@ func (s *stream) onWire(n, ns float64) float64 {
 	switch {
 	case n == 1:
 		return unbroken
-	case s.gap(n-1) <= 0: // Beyond that the wire's limit is left out, so that the curve repeats.
+	case n <= s.wired: // Beyond that the wire's limit is left out, so that the curve repeats.
 		return min(unbroken, ends)
 	}
 	return ends
@@ -80,8 +82,9 @@ func (s *stream) allIn(n float64) float64 {
 	return max(0, s.gap(n), (n*s.rows-s.onWire(n, 0))/s.perNS)
 }
 
-// streams lists a link's ingresses. Their fixed order gives the same sums of floats on every run.
-func (c *checker) streams(l *checkedLink) (list []stream) {
+// streams lists a link's ingresses, with the wire's limit applied to so many further cycles. Their fixed
+// order gives the same sums of floats on every run.
+func (c *checker) streams(l *checkedLink, further int) (list []stream) {
 	const fastest = 1 + spec.MaxTrimPPB/1e9 // a neighbour's clock, against ours
 	for _, port := range slices.Sorted(maps.Keys(l.arriving)) {
 		in := l.arriving[port]
@@ -104,7 +107,8 @@ func (c *checker) streams(l *checkedLink) (list []stream) {
 		list = append(list, stream{
 			rows: float64(rows), frame: float64(in.longest), perNS: perNS,
 			cycle: c.cycle / fastest, span: span + l.near.tolerance, bunching: 2 * l.near.tolerance,
-			room: float64(l.core.CrosspointRoom(port, l.port)),
+			room:  float64(l.core.CrosspointRoom(port, l.port)),
+			wired: math.Floor((span+l.near.tolerance)*fastest/c.cycle) + 2 + float64(further),
 		})
 	}
 	return list
@@ -122,7 +126,7 @@ func mostWaiting(streams []stream, clock float64) (most float64) {
 	perCycle, horizon := 0.0, 0.0 // Past the horizon, each further cycle brings no more than it takes away.
 	for _, s := range streams {
 		perCycle += s.rows
-		horizon = max(horizon, s.allIn(math.Floor(s.span/s.cycle)+2)+s.cycle)
+		horizon = max(horizon, s.allIn(s.wired)+s.cycle)
 	}
 	if perCycle > streams[0].cycle/clock+epsilon {
 		return math.Inf(1)
@@ -145,21 +149,29 @@ func mostWaiting(streams []stream, clock float64) (most float64) {
 // checkFabric asks that no frame waits longer for an egress than the forwarding delay allows for, and
 // that each crosspoint holds the frames that wait in it, with the one that is arriving.
 func (c *checker) checkFabric(l *checkedLink) {
-	if c.withinBurst(l) {
+	if c.withinBurst(l) || c.fabricFault(l, 0) == nil {
 		return
 	}
+	// The search may have allowed for a longer spread than the admitted flows have, and so have applied the
+	// wire's limit to more cycles. No spread is a rotation longer. That takes more time, so it comes second.
+	if err := c.fabricFault(l, l.core.Queues+1); err != nil {
+		c.fault("link %s: %v", l, err)
+	}
+}
+
+func (c *checker) fabricFault(l *checkedLink, further int) error {
 	clock, _ := l.core.Period.Float64()
-	streams := c.streams(l)
+	streams := c.streams(l, further)
 	waiting := mostWaiting(streams, clock)
 	if waiting > float64(l.core.Sizes.Backlog)+epsilon {
-		c.fault("link %s: more may wait in its fabric than the backlog of %d rows that its forwarding delay covers", l, l.core.Sizes.Backlog)
-		return
+		return fmt.Errorf("more may wait in its fabric than the backlog of %d rows that its forwarding delay covers", l.core.Sizes.Backlog)
 	}
 	for _, s := range streams {
 		if held := min(waiting, s.within(waiting*clock)) + s.frame; held > s.room+epsilon {
-			c.fault("link %s: a crosspoint may have %.0f rows, and there is room for %.0f", l, math.Ceil(held), s.room)
+			return fmt.Errorf("a crosspoint may have %.0f rows, and there is room for %.0f", math.Ceil(held), s.room)
 		}
 	}
+	return nil
 }
 
 // withinBurst is the other way to show that: no more than Sizes.Burst reaches the egress before its

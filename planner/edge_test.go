@@ -347,3 +347,33 @@ func TestANewEdgeFlowsWaitDoesNotOverfillTheFabricForKeptOnes(t *testing.T) {
 		t.Errorf("%d flows are kept, and the new one has %q", admitted(old), plan.Flows[2].Reason)
 	}
 }
+
+// The search allows here for an edge port's frames to spread over a little more than ten cycles, and the
+// check finds a little less.
+func TestTheCheckAllowsTheFabricAsMuchAsTheSearch(t *testing.T) {
+	p := Problem{
+		Design:  design(t, spec.Settings{"ports": "4", "cycle": "20us", "max_frame": "1600", "buffer": "64KiB", "be_reserve": "50%", "probe_interval": "1ms"}),
+		Aligned: true, Links: slices.Concat(cable(1, 0, 10e9, 0), cable(2, 0, 100e9, 137), cable(0, 3, 10e9, 500)),
+		Flows: []Flow{
+			{Size: 27, Burst: 30, PeriodNS: 1e6 + 1, DeadlineNS: 1500e3, JitterNS: 30e3, Playout: "yes"},
+			{Size: 24, Burst: 1, PeriodNS: 1e6 + 1, DeadlineNS: 2700e3, Share: 2, Playout: "no"},
+			{Size: 60, Burst: 5, PeriodNS: 100e3, DeadlineNS: 2200e3, JitterNS: 30e3, Playout: "no"},
+			{Size: 1500, Burst: 2, PeriodNS: 1e6, DeadlineNS: 4e6, JitterNS: 5e3, Playout: "yes"},
+			{Size: 386, Burst: 1, PeriodNS: 10100e3, DeadlineNS: 1700e3, JitterNS: 30e3},
+			{Size: 359, Burst: 1, PeriodNS: 100e3, DeadlineNS: 300e3},
+		},
+	}
+	for i := range p.Flows {
+		f := &p.Flows[i]
+		f.Stream, f.Src, f.Dst = int64(i), 1, 3
+		if i < 2 || i == 3 {
+			f.DstIP, f.DstPort = netip.MustParseAddr("192.0.2.1"), 1+i
+		} else {
+			f.DstMAC, f.VLAN = "02:00:00:00:00:01", i
+		}
+	}
+	p.Flows = append(p.Flows, Flow{Stream: 6, Src: 1, Dst: 2, Size: 130, Burst: 1, Rate: 206e6, DeadlineNS: 100e3})
+	if plan := solve(t, p, Options{Algorithm: Uniform()}); admitted(plan) < 3 || !plan.Flows[6].Admitted {
+		t.Errorf("nothing merges: %d are admitted, and the last has %q", admitted(plan), plan.Flows[6].Reason)
+	}
+}
