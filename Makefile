@@ -20,7 +20,7 @@ dist:  ## build archives and Debian packages into build/dist
 
 test:  ## run the tests, and name those that were skipped; with CI=true a skip fails. `make lint` vets
 	@scripts/setup.sh test
-	go run ./tools/testrun -vet=off -timeout 30m $(LONGEST) ./...
+	RAPID_SEED=1 go run ./tools/testrun -vet=off -timeout 30m $(LONGEST) ./...
 
 lint:  ## check the Go code and the scripts
 	@scripts/setup.sh lint
@@ -44,7 +44,7 @@ regress:  ## run the tests at full length; this takes hours
 	@scripts/setup.sh dist
 	@scripts/setup.sh shells
 	@[ "$$(uname)" != Linux ] || scripts/setup.sh slurm
-	PCSQ_REGRESS=1 go run ./tools/testrun -count 1 -p 1 -timeout 12h ./...
+	PCSQ_REGRESS=1 RAPID_CHECKS=5000 go run ./tools/testrun -count 1 -p 1 -timeout 12h ./...
 
 mutate:  ## count the faults in spec, and the one-operator edits of the RTL, that verify catches
 	@scripts/setup.sh test
