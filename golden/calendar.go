@@ -84,8 +84,8 @@ func (c *calendar) turn(now int64) int {
 	return len(page)
 }
 
-// jammed reports whether a frame might land on a page that is unscanned. Only a cycle length that has
-// just been cut can leave the scan so far behind.
+// jammed reports whether a frame might land on a page that is unscanned. Only cycles that have
+// just been cut short can leave the scan so far behind.
 func (c *calendar) jammed() bool { return c.overrun >= 2 }
 
 // watch counts the boundaries that come while the scan is busy. It takes admission's tick.

@@ -159,9 +159,15 @@ func (c *Checker) checkStore(p *port, f *frame, full bool) (problem string) {
 	return ""
 }
 
-// calendarMayBeFull reports whether software has lately cut the cycle to under a quarter of a length at
-// which frames were held. The cycles may then pass faster than the calendar can sort those frames.
+// calendarMayBeFull reports whether the cycles may be passing faster than the calendar can sort the frames
+// that it holds. Software has then lately cut T to under a quarter of a length at which frames were held, or
+// sync_in has ended two cycles within a few clocks for each slot.
 func (c *Checker) calendarMayBeFull(p *port) bool {
+	const clocksPerSlot = 8
+	first := c.grid.cutBetween(c.now-clocksPerSlot*int64(c.design.store.slots), forever)
+	if first != nil && len(p.playout.held) > 0 && c.grid.cutBetween(first.clock, forever) != nil {
+		return true
+	}
 	return slices.ContainsFunc(p.playout.held, func(h *heldFrame) bool { return h.cycleNS > 4*p.queues.sending.length.ns })
 }
 

@@ -12,10 +12,7 @@ import (
 // This is no scenario of verify, since the RTL of pcsq 0.1.0 would fail it. The proof due-cycle covers the RTL.
 func TestAFrameMeetsOneMargin(t *testing.T) {
 	for _, words := range []string{"", "rate=10G queues=4 cycle=2us"} {
-		r := &bench.Run{Design: testenv.Design(t, words), Seed: 1, Scenario: bench.Scenario{Name: "margin", Play: widenUnderFrames}}
-		if err := r.Play(r.NewBench(t.Context(), nil)).Err; err != nil {
-			t.Errorf("%q: %v", words, err)
-		}
+		playOn(t, words, testenv.Regress(), widenUnderFrames)
 	}
 }
 

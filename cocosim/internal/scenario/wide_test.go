@@ -7,29 +7,10 @@ import (
 	"pcsq/internal/testenv"
 	"pcsq/spec"
 	"pcsq/traffic"
-	"pcsq/verilator"
 )
 
-// playAt200G runs on the default design of that rate.
-func playAt200G(t *testing.T, onRTL bool, play func(*bench.Bench)) {
-	t.Helper()
-	d := testenv.Design(t, "rate=200G")
-	var sim *verilator.Simulator
-	if onRTL {
-		var err error
-		sim, err = bench.Compile(t.Context(), d, nil, verilator.BuildOptions{})
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	run := bench.Run{Design: d, Scenario: bench.Scenario{Name: t.Name(), Play: play}, Seed: 1}
-	if err := run.Play(run.NewBench(t.Context(), sim)).Err; err != nil {
-		t.Error(err)
-	}
-}
-
 func TestMinimumFramesLeaveAt297Mpps(t *testing.T) {
-	playAt200G(t, testenv.Regress(), func(b *bench.Bench) {
+	playOn(t, "rate=200G", testenv.Regress(), func(b *bench.Bench) {
 		b.Begin()
 		for _, class := range []struct {
 			name string
@@ -68,10 +49,10 @@ func fillWithSizes(want func(length int) bool) func(*bench.Bench) {
 func TestEverySizeFillsItsBudgetAt200G(t *testing.T) {
 	testenv.Long(t)
 	t.Run("model", func(t *testing.T) {
-		playAt200G(t, false, fillWithSizes(func(int) bool { return true }))
+		playOn(t, "rate=200G", false, fillWithSizes(func(int) bool { return true }))
 	})
 	// Beyond three beats, the sizes that fill their last beat or barely start it stand for the rest.
 	t.Run("RTL", func(t *testing.T) {
-		playAt200G(t, true, fillWithSizes(func(length int) bool { return length <= 3*128 || length%128 <= 1 }))
+		playOn(t, "rate=200G", true, fillWithSizes(func(length int) bool { return length <= 3*128 || length%128 <= 1 }))
 	})
 }
