@@ -14,7 +14,10 @@ var designFiles embed.FS
 
 // designs are those on which mutants are tried, in this order. Each is small, so that its scenarios take
 // seconds, and the cheaper ones come first. Between them they have the logic of every feature.
-var designs = []string{"narrow", "wide", "follow", "edge", "edge-wide", "200g", "edge-200g", "default", "subsystem-narrow", "subsystem"}
+var designs = []string{
+	"narrow", "wide", "follow", "edge", "edge-wide", "200g", "edge-200g", "default", "edge-follow",
+	"subsystem-narrow", "subsystem", "subsystem-200g",
+}
 
 func loadDesign(name string) (*spec.Design, error) {
 	text, err := designFiles.ReadFile("designs/" + name + ".yaml")
