@@ -31,12 +31,12 @@ var withoutSlowWire = Scenario{Name: "slow-wire", play: func(b *Bench) {
 }}
 
 var faults = []fault{
-	{"no head start", "tx_crossing", "IDLE ? «due_q» :", "1'b1", Named("lengths"), "and the datasheet gives"},
+	{"no head start", "tx_crossing", "(«due_q» && !cutting_q", "1'b1", Named("lengths"), "and the datasheet gives"},
 	{"a gap in place of a cut", "tx_crossing", ".in_valid(«send || cut»)", "send", Named("core-reset"), "tvalid dropped inside"},
 	{"a cut that is not marked", "tx_crossing", ".in_user(«cut»)", "1'b0", Named("core-reset"), "transmit crossing changed a frame"},
 	{"tready is ignored", "tx_pins", "take_q <= «!tvalid»;", "1'b1", Named("stalls"), "changed while tready was low"},
 	{"the core waits for a dead MAC", "tx_crossing", "room || «!near_open»", "1'b0", Named("stopped-clock"), "the core is stalled"},
-	{"dropped frames are not counted", "tx_crossing", "far_lost_q  <= «dropped || (drop && head_last)»", "dropped", Named("mac-reset"), "tx_lost is"},
+	{"dropped frames are not counted", "tx_crossing", "far_lost_q <= «dropped || (drop && head_last)»", "dropped", Named("mac-reset"), "tx_lost is"},
 	{"a frame on the pins is not counted", "tx_pins", "dropped  = «emptying» &&", "1'b0", Named("mac-reset"), "tx_lost is"},
 	{"a cut frame is not counted", "rx_crossing", "|| («rx_rst_q && in_frame_q»);", "1'b0", Named("mac-reset"), "rx_lost is"},
 	{"a cut frame runs into the next", "rx_crossing", "abandon = «core_in_frame_q» &&", "1'b0", Named("mac-reset"), "receive crossing changed a frame"},
