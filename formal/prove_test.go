@@ -57,7 +57,7 @@ var faults = []struct {
 	{"round-fill", "frames_add_up", edit{"cycle_queues", "rows_so_far + rows4_q", "rows_so_far + 1'b1"}},
 	{"round-fill", "stamp_names_the_queue", edit{"row_writer", "16'(queue) + 1'b1", "16'(queue)"}},
 	{"round-send", "row_is_sent_as_it_was_read", edit{"send_gate", "!(row2_q || probe2_q)", "!(row1 || probe2_q)"}},
-	{"round-send", "all_the_round_is_taken", edit{"send_gate", "= free && ready[TS];", "= free && ready[TS] && !probe_want;"}},
+	{"round-send", "all_the_round_is_taken", waitsForAProbe},
 	{"round-send", "wire_is_free_at_the_boundary", edit{"send_gate", "DEBT_W'(TS_OVERHEAD);", "DEBT_W'(TS_OVERHEAD + 16);"}},
 	{"round-send", "queue_is_vacated_in_time", edit{"round_tracker", "= ending && have_round", "= 1'b0 && have_round"}},
 	{"booking", "no_more_than_booked", edit{"edge_shaper", "- {1'b0, frames14_q})", "- {1'b0, frames14_q} - 1'b1)"}},
@@ -77,6 +77,8 @@ var faults = []struct {
 	{"clock-link", "used_only_when_in_step", edit{"clock_link", "CLEAR_FROM = 8", "CLEAR_FROM = 7"}},
 	{"clock-link", "used_only_when_in_step", edit{"clock_link", "running_seen && !far_clear_d && ", "running_seen && "}},
 }
+
+var waitsForAProbe = edit{"send_gate", "= free && ready[TS];", "= free && ready[TS] && !probe_want;"}
 
 // cheapForZ3 are the claims whose faults `make test` gives to yosys-smtbmc too.
 var cheapForZ3 = []string{"holds_while_stalled", "no_gap_in_a_frame", "frame_is_accepted"}
@@ -223,6 +225,26 @@ func TestFaultsAreCaught(t *testing.T) {
 	}
 	if len(untested) > 0 {
 		t.Errorf("no fault is planted for %v", untested)
+	}
+}
+
+// A late round breaks other claims some clocks before a row of it is late, so this asks for that claim alone.
+func TestALateRowBreaksItsOwnClaim(t *testing.T) {
+	p, settings := find(t, "round-send")
+	testenv.Need(t, enginePrograms["abc"]...)
+	name, files := editedRTL(t, p, settings, waitsForAProbe)
+	texts, err := gather(p, name, files)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := newSolver(t.Context(), t.TempDir(), p, name, texts, 20*time.Minute)
+	if err != nil {
+		t.Fatal(err)
+	}
+	late := slices.DeleteFunc(slices.Clone(s.claims), func(c property) bool { return c.name != "row_is_not_late" })
+	run, ruledOut, err := s.search(t.Context(), late, p.search)
+	if t.Logf("the run has %d clocks", len(run)); run == nil {
+		t.Errorf("no run of %d clocks breaks %v: %v", ruledOut, names(late), err)
 	}
 }
 

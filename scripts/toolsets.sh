@@ -177,6 +177,7 @@ yosys_steps() {
   else
     step prove "$pcsq" prove --rtl default
   fi
+  step smtbmc "$pcsq" prove --rtl small --engine smtbmc --proof sending-queue
   step synth "$pcsq" synth --rtl small
 }
 
