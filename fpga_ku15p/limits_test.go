@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"pcsq/gen"
 	"pcsq/internal/testenv"
 )
 
@@ -39,6 +40,33 @@ func TestAreaLimits(t *testing.T) {
 	}
 	if used := four.Total; used.LUT > 60_000 || used.BRAM >= 0.8*capacity.BRAM || 10*used.URAM >= 8*capacity.URAM {
 		t.Error("four ports do not fit")
+	}
+}
+
+// These are the designs of docs/area.md that have no limit but that on their levels.
+func TestLevelLimits(t *testing.T) {
+	testenv.Long(t)
+	for name, words := range map[string]string{
+		"200G": "rate=200G", "playout": "port_edge=0 port_playout=0", "two ports": "ports=2 hairpin=false port_edge=0",
+		"subsystem": "follow=0 probe_interval=100us",
+	} {
+		t.Run(name, func(t *testing.T) {
+			d, generate, estimate := testenv.Design(t, words), gen.RTL, Estimate
+			if name == "subsystem" {
+				generate, estimate = gen.SubsystemRTL, EstimateSubsystem
+			}
+			files, err := generate(d)
+			if err != nil {
+				t.Fatal(err)
+			}
+			r, err := estimate(t.Context(), d.Name, files)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if r.Paths[0].Levels > 5 {
+				t.Errorf("it is too deep:\n%s", r.Table(5))
+			}
+		})
 	}
 }
 
