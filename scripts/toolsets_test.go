@@ -48,8 +48,8 @@ func (m *machine) toolsets(exit int, setting string, args ...string) string {
 func TestToolsetsInstallsOnceAndRunsEveryCommand(t *testing.T) {
 	m := toolsetsMachine(t)
 	contains(t, m.toolsets(0, "verilator_says=- Verilator: Walltime 1 s", "--commands", "newest"),
-		filepath.Join(m.store, ".cache", "pcsq-toolsets"), "-c conda-forge verilator=5.052 yosys=0.69 iverilog=13.0 slang-verilog=11.0",
-		"lint-four", "verify-one-port", "verify-four-ports", "replay", "sim", "testbench", "cocotb-verilator", "prove", "synth", "every step passed")
+		filepath.Join(m.store, ".cache", "pcsq-toolsets"), "-c conda-forge verilator=5.052 yosys=0.69 z3-solver=4.16 iverilog=13.0 slang-verilog=11.0",
+		"lint-four", "verify-one-port", "verify-four-ports", "replay", "sim", "testbench", "cocotb-verilator", "prove", "smtbmc", "synth", "every step passed")
 	noError(t, os.Remove(filepath.Join(m.bin, "micromamba")))
 	m.toolsets(0, "A=", "--short", "newest")
 	contains(t, m.toolsets(2, "A=", "--short", "middle"), "needs micromamba")
