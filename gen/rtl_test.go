@@ -55,6 +55,10 @@ func TestEveryToolTakesTheRTL(t *testing.T) {
 			if out := testenv.Run(t, dir, "iverilog", "-g2012", "-o", "core.vvp", "-f", list); out != "" {
 				t.Error(out)
 			}
+			// Yosys takes longest, so outside `make regress` it reads only the designs that bring other modules.
+			if !testenv.Regress() && d != withTables && d.Width <= 512 && !d.HasEdge() && !d.MixesRates() {
+				return
+			}
 			paths := strings.Fields(string(files[len(files)-1].Data))
 			script := "read_verilog -sv " + strings.Join(paths, " ") + "; hierarchy -check -top " + d.Name + "_top; proc; check -assert"
 			if out := testenv.Run(t, dir, "yosys", "-q", "-p", script); out != "" {
