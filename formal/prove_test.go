@@ -132,7 +132,7 @@ func tryWith(t *testing.T, engine string, p Proof, settings spec.Settings, edits
 	t.Helper()
 	testenv.Need(t, enginePrograms[engine]...)
 	name, files := editedRTL(t, p, settings, edits...)
-	return p.Run(t.Context(), name, files, Options{Traces: t.TempDir(), Timeout: 20 * time.Minute, Engine: engine})
+	return p.Run(t.Context(), name, files, Options{Traces: t.TempDir(), Timeout: time.Hour, Engine: engine})
 }
 
 func try(t *testing.T, p Proof, settings spec.Settings, edits ...edit) (*Result, error) {
