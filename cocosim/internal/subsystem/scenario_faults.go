@@ -243,6 +243,7 @@ func (b *Bench) resetBus() {
 }
 
 func registers(b *Bench) {
+	const resetToBus = 3 // clocks until rst stops the bus's crossing. An access that comes sooner is under way, and may be refused.
 	b.need(check.BusRead, check.BusWrite, check.BusRefused, check.BusOwn, check.BusBoth, check.BusHeld,
 		check.BusCoreGone, check.BusWaited, check.BusResetInAccess)
 	b.begin()
@@ -264,7 +265,11 @@ func registers(b *Bench) {
 			if i%2 == 0 {
 				b.resetBus()
 			} else {
-				b.pulse(b.coreClock(), b.between(1, 20))
+				edges := b.between(1, 20)
+				b.pulse(b.coreClock(), edges)
+				if edges < resetToBus {
+					b.waitEdges(b.coreClock(), resetToBus-edges)
+				}
 				b.finishAccesses()
 			}
 			value := b.rand.Uint32()
