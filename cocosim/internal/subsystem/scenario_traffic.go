@@ -287,7 +287,8 @@ func probes(b *Bench) {
 		}
 		b.loopBack(p, delay, egress)
 		round := p.feed
-		fillUntil := b.now + delay
+		// The last new frame must end before the first comes round, or it would lengthen the loop for a while.
+		fillUntil := b.now + delay - b.wireTime(longest)
 		p.feed = func() *arrival {
 			if b.now < fillUntil {
 				return b.bestEffort(egress, min(b.anyLength(), longest))
