@@ -20,7 +20,7 @@ dist:  ## build archives and Debian packages into build/dist
 
 test:  ## run the tests, and name those that were skipped; with CI=true a skip fails. `make lint` vets
 	@scripts/setup.sh test
-	RAPID_SEED=1 go run ./tools/testrun -vet=off -timeout 30m $(LONGEST) ./...
+	RAPID_SEED=1 GOGC=300 go run ./tools/testrun -vet=off -timeout 30m $(LONGEST) ./...
 
 lint:  ## check the Go code and the scripts
 	@scripts/setup.sh lint
