@@ -12,16 +12,16 @@ import (
 
 // forked has a flow from node 0 through node 1 to host 2. Node 3 is a second host of node 0, and its
 // port is the one by which node 0's senders enter.
-func forked(t *testing.T, hairpin string) Problem {
+func forked(t *testing.T) Problem {
 	return Problem{
-		Design: design(t, spec.Settings{"ports": "2", "hairpin": hairpin}), Aligned: true,
+		Design: design(t, spec.Settings{"ports": "2", "hairpin": "false"}), Aligned: true,
 		Links: slices.Concat(cable(0, 1, 100e9, 50e3), cable(1, 2, 100e9, 0), cable(0, 3, 100e9, 0)),
 		Flows: []Flow{{Dst: 2, Size: 128, Burst: 1, PeriodNS: 1e6, DeadlineNS: 1e6}},
 	}
 }
 
 func TestANewEdgeFlowIsRefusedBeforeAKeptFlowIsLost(t *testing.T) {
-	p := forked(t, "false")
+	p := forked(t)
 	old := solve(t, p, Options{})
 	copies(&p, 3, func(int, *Flow) {})
 	p.Flows[1].Src, p.Flows[1].Dst, p.Flows[1].DstMAC = 1, 3, "02:00:00:00:00:01"
